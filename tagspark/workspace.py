@@ -2,6 +2,7 @@
 
 import atexit
 import itertools
+import math
 import re
 import shutil
 import tempfile
@@ -13,13 +14,19 @@ from typing import Any
 
 from pyspark.sql import Column, DataFrame, Observation, SparkSession
 from pyspark.sql import functions as F
+from pyspark.sql.types import StructType
 
 from tagspark.errors import TagsparkError
+from tagspark.parquet_files import ParquetFiles, read_from
 from tagspark.settings.work import WorkSettings
 from tagspark.storage import Location, locate
 
 # A bound on what a join hint may bring through the driver. Larger tables are shuffled.
 BROADCAST_ROWS = 3_000_000
+
+ROWS_A_BLOCK = 1_000_000
+# A look-up reads a row group of each file, so a table of short rows has few files.
+ROWS_A_FILE = 4_000_000
 
 # Small row groups let several tasks read what one task wrote.
 SCRATCH_GROUP_BYTES = 8 * 2**20
@@ -45,6 +52,7 @@ class Workspace:
         self.folder = folder
         self.block_edges = block_edges
         self._numbers = itertools.count()
+        self._parsed: dict[str, Any] = {}
 
     @classmethod
     def for_library(cls, spark: SparkSession, settings: WorkSettings) -> "Workspace":
@@ -72,6 +80,20 @@ class Workspace:
         """How many tasks are worth starting for work that is heavy for its size."""
         return int(self.spark.conf.get("spark.default.parallelism", None) or (2 if is_local(self.spark) else 64))
 
+    def blocks_for(self, rows: int, rows_a_block: int = ROWS_A_BLOCK) -> int:
+        """How many blocks to group rows in, so that all cores have as many."""
+        return self.parallelism * max(1, math.ceil(rows / rows_a_block / self.parallelism))
+
+    def files_for(self, rows: int) -> int:
+        return max(1, math.ceil(rows / ROWS_A_FILE))
+
+    def parsed(self, schema: str | StructType) -> StructType:
+        if isinstance(schema, StructType):
+            return schema
+        if schema not in self._parsed:
+            self._parsed[schema] = self.spark.range(0).select(F.lit(None).cast(f"struct<{schema}>")).schema[0].dataType
+        return self._parsed[schema]
+
     def new_folder(self) -> Location:
         return self.folder / f"{next(self._numbers):04d}"
 
@@ -80,7 +102,11 @@ class Workspace:
         folder = self.new_folder()
         with refusals_from_tasks():
             frame.write.options(**SCRATCH_OPTIONS).parquet(folder.uri)
-        return self.spark.read.schema(frame.schema).parquet(folder.pattern)
+        return self.read_back(folder, frame.schema)
+
+    def read_back(self, folder: Location, struct: StructType) -> DataFrame:
+        frame = self.spark.read.schema(struct).parquet(folder.pattern)
+        return read_from(frame, folder, lambda: ParquetFiles.in_folder(folder))
 
     def keep_measured(self, frame: DataFrame, **measures: Column) -> tuple[DataFrame, dict[str, Any]]:
         """`keep`, with aggregates over the rows at no further cost. `rows` is always among them."""

@@ -8,7 +8,8 @@ import numpy as np
 
 from tagspark.communities.found import Found
 from tagspark.errors import TagsparkError
-from tagspark.graph.blocks import Tables, arrays, in_one_block
+from tagspark.graph.blocks import Tables, in_one_block
+from tagspark.graph.columns import arrays
 from tagspark.graph.tag_graph import TagGraph
 
 BASELINES = ("cnm", "leiden")

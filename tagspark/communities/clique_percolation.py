@@ -13,7 +13,8 @@ from tagspark.communities.overlapping import found_on_associations
 from tagspark.communities.topics import named
 from tagspark.errors import TagsparkError
 from tagspark.graph.associations import SignificantGraph, significant_graph
-from tagspark.graph.blocks import Tables, arrays, in_one_block
+from tagspark.graph.blocks import Tables, in_one_block
+from tagspark.graph.columns import arrays
 from tagspark.graph.components import components
 from tagspark.graph.tag_graph import TagGraph
 from tagspark.graph.triangles import gather_triangles

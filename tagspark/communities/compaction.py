@@ -16,7 +16,8 @@ from tagspark.communities.overlapping import found_on_associations
 from tagspark.communities.quality import measure
 from tagspark.communities.topics import named, number_communities, renumbered
 from tagspark.graph.associations import SignificantGraph, significant_graph
-from tagspark.graph.blocks import Tables, arrays
+from tagspark.graph.blocks import Tables
+from tagspark.graph.columns import arrays
 from tagspark.graph.neighbourhoods import gather_neighbourhoods
 from tagspark.graph.tag_graph import TagGraph
 from tagspark.progress import log

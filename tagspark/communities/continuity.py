@@ -5,7 +5,8 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from tagspark.communities.topics import number_communities, renumbered
-from tagspark.graph.blocks import Tables, arrays, in_one_block
+from tagspark.graph.blocks import Tables, in_one_block
+from tagspark.graph.columns import arrays
 from tagspark.graph.tag_graph import TagGraph
 
 

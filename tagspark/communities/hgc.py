@@ -13,7 +13,8 @@ from tagspark.communities.found import Found
 from tagspark.communities.scan import BILLION, billionths
 from tagspark.communities.scan_steps import Step, graded, run_steps
 from tagspark.communities.topics import named
-from tagspark.graph.blocks import Tables, arrays
+from tagspark.graph.blocks import Tables
+from tagspark.graph.columns import arrays
 from tagspark.graph.neighbourhoods import gather_neighbourhoods
 from tagspark.graph.tag_graph import TagGraph
 from tagspark.settings.graph import HgcSettings
@@ -58,7 +59,7 @@ def sweep_seed_sets(graph: TagGraph) -> DataFrame:
 def expand(graph: TagGraph, seeds: DataFrame, settings: HgcSettings) -> DataFrame:
     """The tags that expansion adds to disjoint `seeds` (community, id), in the same columns."""
     most_degree, attachment = graph.counts.degree_p90, (billionths(settings.min_attachment), BILLION)
-    edges = graph.with_degrees(graph.pairs.select("src", "dst"))
+    edges = graph.common.select("src", "dst", "src_degree", "dst_degree")
     for end in ("src", "dst"):
         edges = edges.join(lookup(seeds, graph.counts.tags).toDF(f"{end}_seed", end), end, "left")
     # A tag of high degree is no candidate, so its edges matter only to the seed set that holds it.

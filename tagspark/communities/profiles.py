@@ -1,6 +1,5 @@
 """Users' profiles: how each user's assignments divide among the topics."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -12,9 +11,11 @@ from pyspark.sql import functions as F
 from tagspark.communities.given import members_of
 from tagspark.errors import TagsparkError
 from tagspark.graph.block_table import BlockTable
-from tagspark.graph.blocks import arrays, gather, shared
-from tagspark.graph.links import flat
+from tagspark.graph.blocks import Shared, gather, hashed
+from tagspark.graph.columns import arrays, flat
+from tagspark.graph.streams import stream
 from tagspark.graph.tag_graph import TagGraph
+from tagspark.parquet_files import selected
 
 # An assignment is worth this many shares, which divide evenly among up to 16 topics. Whole numbers sum in any order.
 SHARES = 720_720
@@ -36,11 +37,16 @@ def user_profiles(graph: TagGraph, communities: DataFrame) -> DataFrame:
 def topic_shares(graph: TagGraph, members: DataFrame) -> BlockTable:
     """(user, community, shares) from `members` (community, id). Tags in no topic count under a null community."""
     workspace, tags = graph.workspace, graph.dictionary.size
-    count = workspace.parallelism * math.ceil((graph.counts.assignments + 1) / USES_A_BLOCK / workspace.parallelism)
-    posts = graph.posts.where("user is not null").withColumn("block", F.pmod(F.hash("user"), F.lit(count)))
-    blocks = gather(workspace, count, posts=posts, members=shared(members.select("community", "id")))
+    count = workspace.blocks_for(graph.counts.assignments, USES_A_BLOCK)
+    posts = stream(workspace, selected(graph.resources, "posts")).map(_signed_posts, "user string, tags array<int>")
+    members = selected(members, "community", "id")
+    blocks = gather(workspace, count, posts=hashed(posts, count, "user"), members=Shared(members))
     schema = f"user string, community {members.schema['community'].dataType.simpleString()}, shares long"
     return BlockTable(blocks, lambda _, tables: share_rows(tables["posts"], tables["members"], tags), schema)
+
+
+def _signed_posts(resources: pa.Table) -> pa.Table:
+    return pa.Table.from_struct_array(pc.list_flatten(resources["posts"])).drop_null()
 
 
 def share_rows(posts: pa.Table, members: pa.Table, tags: int) -> dict[str, Any]:

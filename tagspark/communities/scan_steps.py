@@ -7,7 +7,8 @@ import numpy as np
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
 
-from tagspark.graph.blocks import Blocks, Tables, arrays, gather, in_one_block
+from tagspark.graph.blocks import Blocks, Tables, gather, in_one_block
+from tagspark.graph.columns import arrays
 from tagspark.graph.components import components
 from tagspark.graph.dealing import deal
 from tagspark.workspace import Workspace

@@ -11,7 +11,8 @@ import numpy as np
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from tagspark.graph.blocks import Routed, Tables, arrays, gather
+from tagspark.graph.blocks import Routed, Tables, gather
+from tagspark.graph.columns import arrays
 from tagspark.graph.links import flat
 from tagspark.graph.suggesting import BASKETS_A_BLOCK, Scorer, suggest_for
 from tagspark.workspace import Workspace

@@ -6,7 +6,8 @@ import numpy as np
 from pyspark.sql import DataFrame, Window
 from pyspark.sql import functions as F
 
-from tagspark.graph.blocks import Tables, arrays, gather, in_one_block
+from tagspark.graph.blocks import Tables, gather, in_one_block
+from tagspark.graph.columns import arrays
 from tagspark.graph.graphframes import graphframe
 from tagspark.workspace import Workspace
 

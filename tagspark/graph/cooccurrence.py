@@ -10,7 +10,9 @@ from tagspark.graph.components import components
 from tagspark.graph.dictionary import Dictionary, number_tags
 from tagspark.graph.posts import group_by_resource
 from tagspark.graph.resource_weight import WEIGHT_UNIT, resource_weight
+from tagspark.graph.tag_counts import count_tags
 from tagspark.graph.tag_graph import Counts, TagGraph
+from tagspark.parquet_files import selected
 from tagspark.settings.graph import GraphSettings
 from tagspark.sources.detection import detect
 from tagspark.sources.reading import read
@@ -52,10 +54,9 @@ def tag_pairs(sets: DataFrame, *columns: str) -> DataFrame:
 
 
 def _from_assignments(rows: DataFrame, workspace: Workspace, settings: GraphSettings) -> TagGraph:
-    user = F.col("user") if "user" in rows.columns else F.lit(None).cast("string")
-    rows = rows.select(user.alias("user"), "resource", "tag")
+    rows = selected(rows, *(name for name in ("user", "resource", "tag") if name in rows.columns))
     dictionary = number_tags(rows, workspace, settings)
-    resources, sizes = group_by_resource(dictionary.encode(rows, "tag"), dictionary.mentions, workspace, settings)
+    resources, sizes = group_by_resource(rows, dictionary, workspace, settings)
     weighted = resources.select("tags", resource_weight(F.size("tags")).alias("weight"))
     pairs = tag_pairs(weighted, "weight").groupBy("src", "dst")
     totals = F.count(F.lit(1)).alias("count"), (F.sum("weight") / WEIGHT_UNIT).alias("weight")
@@ -86,29 +87,9 @@ def _assemble(
     pairs: DataFrame,
     edge_count: int,
 ) -> TagGraph:
-    """Add what is known of each tag."""
-    in_posts = resources.selectExpr("explode(flatten(posts.tags)) as id", "1 as uses")
-    in_resources = resources.selectExpr("explode(tags) as id", "1 as resources")
-    in_pairs = pairs.selectExpr("explode(array(src, dst)) as id", "1 as degree")
-    mentions = in_posts.unionByName(in_resources, True).unionByName(in_pairs, True)
-    nodes = mentions.groupBy("id").agg(
-        F.count("uses").alias("uses"),
-        F.count("resources").alias("resources"),
-        F.count("degree").alias("degree"),
-    )
-    nodes, measured = workspace.keep_measured(
-        nodes, uses=F.sum("uses"), largest=F.max("degree"), p90=F.expr("percentile(nullif(degree, 0), 0.9)")
-    )
-    counts = Counts(
-        assignments=measured["uses"] or 0,
-        tags=measured["rows"],
-        edges=edge_count,
-        largest_degree=measured["largest"] or 0,
-        # The percentile is a multiple of a tenth, which rounding may leave just below a whole number.
-        degree_p90=int((measured["p90"] or 0) + 0.01),
-        **sizes,
-    )
-    return TagGraph(workspace, settings, dictionary, counts, resources, nodes, pairs)
+    tallies, figures = count_tags(dictionary, resources, pairs, workspace)
+    counts = Counts(edges=edge_count, **sizes, **figures)
+    return TagGraph(workspace, settings, dictionary, counts, resources, tallies, pairs)
 
 
 def _largest_component(graph: TagGraph) -> TagGraph:

@@ -1,8 +1,14 @@
 """Dealing units of work into blocks of about equal cost."""
 
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
 from pyspark.sql import DataFrame, Window
 from pyspark.sql import functions as F
 
+from tagspark.graph.blocks import Tables, in_one_block
+from tagspark.graph.columns import in_id_order
 from tagspark.workspace import Workspace
 
 # Work below this is not worth a second task.
@@ -26,3 +32,32 @@ def deal(units: DataFrame, workspace: Workspace) -> tuple[DataFrame, int]:
     block = F.floor((F.sum(counted).over(so_far) - counted) / F.col("share")).cast("int")
     dealt, measured = workspace.keep_measured(shares.withColumn("block", block).drop("share"), last=F.max("block"))
     return dealt, (measured["last"] or 0) + 1
+
+
+class Ranges(NamedTuple):
+    """Block b has the ids from `starts[b]` up to `starts[b + 1]`, which together cost `costs[b]`."""
+
+    starts: np.ndarray
+    costs: np.ndarray
+
+    def block_of(self, ids: np.ndarray) -> np.ndarray:
+        return np.searchsorted(self.starts, ids, "right") - 1
+
+
+def deal_in_order(units: DataFrame, size: int, total: int, workspace: Workspace) -> Ranges:
+    """`deal` for the ids below `size`, where each block is to be a range of them. `units` is (id, *costs)."""
+    # Ranges fall a little short of their share, and without the margin one more would take the rest.
+    share = min(workspace.block_edges, max(math.ceil(1.05 * total / workspace.parallelism), LEAST_SHARE))
+    if total <= share:
+        return Ranges(np.array([0, size]), np.array([total]))
+
+    def cut(_: int, tables: Tables) -> dict[str, Any]:
+        costs = in_id_order(tables["units"]).drop_columns("id")
+        so_far = np.append(0, np.cumsum(sum(column.to_numpy() for column in costs.columns)))
+        ends = [0]
+        while (start := ends[-1]) < size:
+            ends.append(max(start + 1, int(np.searchsorted(so_far, so_far[start] + share, "right")) - 1))
+        return {"end": ends[1:], "cost": np.diff(so_far[ends])}
+
+    ends, costs = np.array(sorted(in_one_block(workspace, units=units).map(cut, "end long, cost long").collect())).T
+    return Ranges(np.append(0, ends), costs)

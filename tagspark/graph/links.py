@@ -1,26 +1,28 @@
 """Each tag's links: its neighbours, and how strongly it suggests each of them."""
 
-import math
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from pyspark.sql import DataFrame
-from pyspark.sql import functions as F
 
 from tagspark.graph.block_table import BlockTable
-from tagspark.graph.blocks import Kept, Routed, Tables, arrays, gather, shared
+from tagspark.graph.blocks import Shared, Tables, gather
+from tagspark.graph.columns import arrays, flat, flat_bytes, in_id_order
+from tagspark.graph.dealing import Ranges, deal_in_order
+from tagspark.graph.streams import stream
 from tagspark.graph.tag_graph import TagGraph
+from tagspark.parquet_files import selected
 
 LINKS = "tag string, id int, resources long, neighbours array<int>, counts array<int>, strengths array<float>"
+LINKED = "src int, dst int, count int, weight double, common int"
 
 # These and the two roots in `strength` were chosen on a validation part of three data sets: see docs/evaluation.md.
 POST_WEIGHT = 0.3
 SPELLING_WEIGHT = 2
 UNSEEN_RESOURCES = 2
-
-# A smaller graph is not worth a second task.
-EDGES_TO_SHARE = 200_000
 
 
 def strength(
@@ -46,36 +48,45 @@ def tag_links(graph: TagGraph) -> DataFrame:
 
 def links_by_block(graph: TagGraph) -> BlockTable:
     """`LINKS`: a row for every tag, with its neighbours ascending. Each block is in the order of its tags."""
-    workspace, tags, is_edge_list = graph.workspace, graph.dictionary.size, graph.is_edge_list
-    least = workspace.parallelism if graph.edge_count > EDGES_TO_SHARE else 1
-    count = max(least, math.ceil(max(2 * graph.edge_count, graph.counts.assignments) / workspace.block_edges))
-    # A block is a range of ids.
-    width = max(1, math.ceil(tags / count))
-    count = max(1, math.ceil(tags / width))
-
-    def routed(rows: DataFrame, ids: str) -> DataFrame | Routed:
-        if count <= 2:
-            return shared(rows)
-        return rows.withColumn("block", F.explode(F.expr(f"array_distinct(transform({ids}, id -> id div {width}))")))
-
-    posts = graph.posts.select("tags").where("size(tags) > 1")
+    workspace, is_edge_list = graph.workspace, graph.is_edge_list
+    costs = selected(graph.tallies, "id", "degree", *([] if is_edge_list else ["uses"]))
+    total = 2 * graph.edge_count + (0 if is_edge_list else graph.counts.assignments)
+    ranges = deal_in_order(costs, graph.dictionary.size, total, workspace)
+    edges = stream(workspace, selected(graph.common, "src", "dst", "count", "weight", "common"))
+    posts = stream(workspace, graph.resources.limit(0) if is_edge_list else selected(graph.resources, "posts"))
     blocks = gather(
         workspace,
-        count,
-        edges=Kept(graph.common, graph.common.columns) if count <= 2 else routed(graph.common, "array(src, dst)"),
-        posts=routed(posts.limit(0) if is_edge_list else posts, "tags"),
-        tags=shared(graph.dictionary.names.join(graph.nodes.select("id", "resources", "degree"), "id", "left")),
+        len(ranges.costs),
+        edges=edges.map(partial(_for_both_ends, ranges), f"{LINKED}, block int"),
+        posts=posts.map(partial(_for_each_tag, ranges), "tags array<int>, block int"),
+        tags=Shared(selected(graph.tallies, "id", "name", "resources", "degree")),
     )
-    return BlockTable(blocks, lambda at, tables: link_rows(at * width, (at + 1) * width, tables, is_edge_list), LINKS)
+    starts = ranges.starts.tolist()
+    return BlockTable(blocks, lambda at, tables: link_rows(starts[at], starts[at + 1], tables, is_edge_list), LINKS)
+
+
+def _for_both_ends(ranges: Ranges, edges: pa.Table) -> pa.Table:
+    one, other = (ranges.block_of(edges[end].to_numpy()) for end in ("src", "dst"))
+    both = pa.concat_tables([edges, edges.filter(one != other)])
+    return both.append_column("block", pa.array(np.concatenate([one, other[one != other]])))
+
+
+def _for_each_tag(ranges: Ranges, resources: pa.Table) -> dict[str, Any]:
+    """Each post of several tags, once for each block that has one of them. Its tags ascend, and so do their blocks."""
+    posts = pc.struct_field(pc.list_flatten(resources["posts"]), "tags")
+    posts = posts.filter(pc.greater(pc.list_value_length(posts), 1))
+    starts, tags = flat(posts)
+    post, block = np.repeat(np.arange(len(posts)), np.diff(starts)), ranges.block_of(tags)
+    is_first = (np.diff(post, prepend=-1) != 0) | (np.diff(block, prepend=-1) != 0)
+    return {"tags": posts.take(post[is_first]), "block": block[is_first]}
 
 
 def link_rows(first: int, end: int, tables: Tables, is_edge_list: bool) -> pa.Table:
     """The links of the tags from `first` up to `end`. `tables` holds every tag, and the edges and posts of these."""
     from tagspark.kernels.link_evidence import likeness, shared_posts, trigram_sets
 
-    tags = tables["tags"].sort_by("id")
-    end = min(end, len(tags))
-    resources, degree = (tags[name].fill_null(0).to_numpy() for name in ("resources", "degree"))
+    tags = in_id_order(tables["tags"])
+    resources, degree = arrays(tags, "resources", "degree")
     src, dst = arrays(tables["edges"], "src", "dst")
     edge_numbers = np.tile(np.arange(len(src), dtype=np.int32), 2)
     starts, neighbours, arcs = _rows(first, end, np.concatenate([src, dst]), np.concatenate([dst, src]))
@@ -93,7 +104,7 @@ def link_rows(first: int, end: int, tables: Tables, is_edge_list: bool) -> pa.Ta
         post_numbers = np.repeat(np.arange(len(post_starts) - 1, dtype=np.int32), np.diff(post_starts))
         holder_starts, holders, _ = _rows(first, end, post_tags, post_numbers)
         posts = shared_posts(len(tags), starts, neighbours, holder_starts, holders, post_starts, post_tags)
-        alike = likeness(first, starts, neighbours, *trigram_sets(*_bytes(tags["name"])))
+        alike = likeness(first, starts, neighbours, *trigram_sets(*flat_bytes(tags["name"])))
         own = np.repeat(resources[first:end], lengths)
         strengths = strength(weight, posts, count, alike, similarity, own, resources[neighbours])
 
@@ -102,13 +113,7 @@ def link_rows(first: int, end: int, tables: Tables, is_edge_list: bool) -> pa.Ta
     for name, values in lists.items():
         rows = rows.append_column(name, pa.ListArray.from_arrays(starts.astype(np.int32), values))
     # --largest-component leaves some tags of the dictionary out of the graph.
-    return rows.filter(rows["resources"].is_valid()) if rows["resources"].null_count else rows
-
-
-def flat(lists: pa.ChunkedArray) -> tuple[np.ndarray, np.ndarray]:
-    """A column of lists as the start of each, with the end of the last, and all their values."""
-    starts = np.append(0, np.cumsum(pc.list_value_length(lists).to_numpy(), dtype=np.int64))
-    return starts, np.require(pc.list_flatten(lists).to_numpy(), requirements="W")
+    return rows if resources[first:end].all() else rows.filter(resources[first:end] > 0)
 
 
 def _rows(first: int, end: int, tag: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -118,8 +123,3 @@ def _rows(first: int, end: int, tag: np.ndarray, values: np.ndarray) -> tuple[np
     places = np.flatnonzero((tag >= first) & (tag < end))
     starts, listed, order = directed(end - first, tag[places] - first, values[places])
     return starts, listed, places[order]
-
-
-def _bytes(names: pa.ChunkedArray) -> tuple[np.ndarray, np.ndarray]:
-    _, starts, text = names.cast(pa.large_binary()).combine_chunks().buffers()
-    return np.frombuffer(starts, np.int64, len(names) + 1).copy(), np.frombuffer(text, np.uint8).copy()

@@ -1,6 +1,6 @@
 """From assignments to one row a resource, with its distinct tags and its posts."""
 
-import math
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -10,42 +10,46 @@ from pyspark.sql import functions as F
 
 from tagspark.errors import TagsparkError
 from tagspark.graph.block_table import BlockTable
-from tagspark.graph.blocks import Tables, gather
+from tagspark.graph.blocks import gather, hashed
+from tagspark.graph.columns import codes, distinct_ids, lists_of
+from tagspark.graph.dictionary import Dictionary
+from tagspark.parquet_files import selected
 from tagspark.settings.graph import GraphSettings
 from tagspark.workspace import Workspace
 
-ROWS_A_BLOCK = 1_000_000
-POSTS = "array<struct<user: string, tags: array<int>>>"
-RESOURCES = f"tags array<int>, posts {POSTS}, tag_count int, post_count int, crowded string"
+RESOURCES = "tags array<int>, posts array<struct<user: string, tags: array<int>>>, crowded string"
+
+
+class Grouped(NamedTuple):
+    resources: int
+    posts: int
+    crowded: int
+    worst: list[tuple[int, str]]
+    """The most crowded resource, if there is one, after minus its size."""
 
 
 def group_by_resource(
-    assignments: DataFrame, rows: int, workspace: Workspace, settings: GraphSettings
+    assignments: DataFrame, dictionary: Dictionary, workspace: Workspace, settings: GraphSettings
 ) -> tuple[DataFrame, dict[str, int]]:
-    """Group about `rows` assignments (user, resource, tag id). Returns (tags, posts), and the number of each."""
-    limit = settings.max_resource_tags
+    """Group (user, resource, tag), where the user is optional. Returns (tags, posts), and the number of each."""
+    limit, count = settings.max_resource_tags, workspace.blocks_for(dictionary.mentions)
     if settings.trim_resources:
-        assignments = _most_used(assignments, limit)
-    count = workspace.parallelism * max(1, math.ceil(rows / ROWS_A_BLOCK / workspace.parallelism))
-    placed = assignments.withColumn("block", F.pmod(F.hash("resource"), F.lit(count)))
-    blocks = gather(workspace, count, rows=placed)
-    resources = BlockTable(blocks, lambda _, tables: _group(tables, limit), RESOURCES).keep()
-    (measured,) = resources.selectExpr(
-        "count(1) as resources",
-        "sum(post_count) as posts",
-        "count(crowded) as crowded",
-        "min(if(crowded is null, null, struct(-tag_count, crowded))) as worst",
-    ).collect()
-    if measured["crowded"]:
-        crowded = resources.where("crowded is not null").selectExpr("size(tags) as size", "crowded")
-        size, name = crowded.orderBy(F.desc("size"), "crowded").take(1)[0]
-        others = f" So do {measured['crowded'] - 1:,} more resources." if measured["crowded"] > 1 else ""
+        trimmed = _most_used(dictionary.encode(assignments, "tag"), limit)
+        blocks = gather(workspace, count, rows=hashed(trimmed, count, "resource"))
+    else:
+        blocks = dictionary.gather_encoded(workspace, count, assignments, ["tag"], ["resource"])
+    table = BlockTable(blocks, lambda _, tables: _group(tables["rows"], limit), RESOURCES)
+    resources, parts = table.keep_measured(_measure)
+    if crowded := sum(part.crowded for part in parts):
+        less_size, name = min(each for part in parts for each in part.worst)
+        others = f" So do {crowded - 1:,} more resources." if crowded > 1 else ""
         raise TagsparkError(
-            f"The resource {name[:200]!r} has {size:,} distinct tags, which is over the limit of {limit:,}.{others} "
-            "Pairs grow with the square of that number. Raise the limit with --max-resource-tags, "
+            f"The resource {name[:200]!r} has {-less_size:,} distinct tags, which is over the limit of {limit:,}."
+            f"{others} Pairs grow with the square of that number. Raise the limit with --max-resource-tags, "
             "or keep each resource's most used tags with --trim-resources."
         )
-    return resources.select("tags", "posts"), {"resources": measured["resources"], "posts": measured["posts"] or 0}
+    sizes = {"resources": sum(part.resources for part in parts), "posts": sum(part.posts for part in parts)}
+    return selected(resources, "tags", "posts"), sizes
 
 
 def _most_used(assignments: DataFrame, limit: int) -> DataFrame:
@@ -58,33 +62,25 @@ def _most_used(assignments: DataFrame, limit: int) -> DataFrame:
     return distinct.join(kept, ["resource", "tag"], "left_semi")
 
 
-def _group(tables: Tables, limit: int) -> dict[str, pa.Array]:
-    rows = tables["rows"]
-    tag = rows["tag"].to_numpy().astype(np.int64)
-    resource, resource_names = _codes(rows["resource"])
-    user, user_names = _codes(rows["user"])
+def _group(rows: pa.Table, limit: int) -> dict[str, pa.Array] | None:
+    if not len(rows):
+        return None
+    tag = rows["tag"].to_numpy()
+    resource, resource_names = codes(rows["resource"])
+    user, user_names = codes(rows["user"]) if "user" in rows.column_names else (0, pa.nulls(1, pa.string()))
     post_keys, post = np.unique(resource << 32 | user, return_inverse=True)
 
-    post_fields = [user_names.take(post_keys & 0xFFFFFFFF), _distinct_tags(post, tag)]
-    posts = _lists(post_keys >> 32, pa.StructArray.from_arrays(post_fields, ["user", "tags"]))
-    tags = _distinct_tags(resource, tag)
-    tag_count, post_count = pc.list_value_length(tags), pc.list_value_length(posts)
+    post_fields = [user_names.take(post_keys & 0xFFFFFFFF), distinct_ids(post, tag)]
+    posts = lists_of(post_keys >> 32, pa.StructArray.from_arrays(post_fields, ["user", "tags"]))
+    tags = distinct_ids(resource, tag)
     # Only a refusal needs a resource's name.
-    crowded = pc.if_else(pc.greater(tag_count, limit), resource_names, None)
-    return {"tags": tags, "posts": posts, "tag_count": tag_count, "post_count": post_count, "crowded": crowded}
+    crowded = pc.if_else(pc.greater(pc.list_value_length(tags), limit), resource_names, None)
+    return {"tags": tags, "posts": posts, "crowded": crowded}
 
 
-def _codes(column: pa.ChunkedArray) -> tuple[np.ndarray, pa.Array]:
-    encoded = column.combine_chunks().dictionary_encode(null_encoding="encode")
-    return encoded.indices.to_numpy().astype(np.int64), encoded.dictionary
-
-
-def _distinct_tags(owner: np.ndarray, tag: np.ndarray) -> pa.Array:
-    keys = np.sort(owner << 32 | tag)
-    keys = keys[np.diff(keys, prepend=-1) != 0]
-    return _lists(keys >> 32, pa.array(keys.astype(np.int32)))
-
-
-def _lists(owner: np.ndarray, values: pa.Array) -> pa.Array:
-    """One list for each owner, given values in the order of their owners."""
-    return pa.ListArray.from_arrays(np.append(0, np.cumsum(np.bincount(owner))).astype(np.int32), values)
+def _measure(resources: pa.Table) -> Grouped:
+    crowded = resources.select(["tags", "crowded"]).drop_null()
+    sizes = pa.table({"less": pc.negate(pc.list_value_length(crowded["tags"])), "name": crowded["crowded"]})
+    worst = sizes.sort_by([("less", "ascending"), ("name", "ascending")]).slice(0, 1).to_pylist()
+    posts = pc.sum(pc.list_value_length(resources["posts"])).as_py()
+    return Grouped(len(resources), posts, len(crowded), [(row["less"], row["name"]) for row in worst])

@@ -8,24 +8,29 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from tagspark.graph.block_table import BlockTable
-from tagspark.graph.blocks import Kept, Tables, arrays, gather
+from tagspark.graph.blocks import Placed, Shared, Tables, gather, in_one_block
+from tagspark.graph.columns import arrays, in_id_order
 from tagspark.graph.triangles import Colouring, gather_triangles
+from tagspark.parquet_files import selected
 from tagspark.workspace import Workspace
 
-COMMON = "src int, dst int, count long, weight double, common int"
+COMMON = "src int, dst int, count long, weight double, src_degree long, dst_degree long, common int"
 # A closed neighbourhood holds its own tag, so the two ends of an edge always share themselves.
 ENDS = 2
 
 
-def common_by_kernel(edges: DataFrame, edge_count: int, largest_degree: int, workspace: Workspace) -> DataFrame:
-    """Add `common` to the kept `edges` (src, dst, count, weight), counting triangles a block at a time."""
+def common_by_kernel(
+    edges: DataFrame, degrees: DataFrame, edge_count: int, largest_degree: int, workspace: Workspace
+) -> DataFrame:
+    """`COMMON` for `edges` (src, dst, count, weight) and `degrees` (id, degree), counted a block at a time."""
     if edge_count <= workspace.block_edges:
-        return BlockTable(gather(workspace, 1, edges=Kept(edges, edges.columns)), _count_whole, COMMON).keep()
+        return BlockTable(in_one_block(workspace, edges=edges, degrees=degrees), _count_whole, COMMON).keep()
 
-    blocks, colouring = gather_triangles(edges.select("src", "dst"), edge_count, largest_degree, workspace)
+    blocks, colouring = gather_triangles(selected(edges, "src", "dst"), edge_count, largest_degree, workspace)
     # A block's share travels as one array a cell, in the order of the cell's edges: a row an edge costs far more.
-    shares = blocks.map(lambda block, tables: _count_share(colouring, block, tables), "block int, triangles binary")
-    by_cell = gather(workspace, colouring.colours**2, edges=edges.withColumn("block", colouring.cell()), shares=shares)
+    shares = blocks.stream(lambda block, tables: _count_share(colouring, block, tables), "block int, triangles binary")
+    placed = Placed(edges, colouring.cells)
+    by_cell = gather(workspace, colouring.colours**2, edges=placed, shares=shares, degrees=Shared(degrees))
     return BlockTable(by_cell, _sum_shares, COMMON).keep()
 
 
@@ -39,7 +44,7 @@ def common_by_join(edges: DataFrame) -> DataFrame:
     sides = triangles.selectExpr("stack(3, a, b, a, c, b, c) as (one, other)")
     counted = sides.groupBy(F.least("one", "other").alias("src"), F.greatest("one", "other").alias("dst"))
     found = edges.join(counted.agg(F.count(F.lit(1)).alias("triangles")), ["src", "dst"], "left")
-    return found.selectExpr("src", "dst", "count", "weight", f"cast(coalesce(triangles, 0) + {ENDS} as int) as common")
+    return found.selectExpr(*edges.columns, f"cast(coalesce(triangles, 0) + {ENDS} as int) as common")
 
 
 def _in_order(edges: pa.Table) -> pa.Table:
@@ -54,15 +59,14 @@ def _triangles(edges: pa.Table) -> np.ndarray:
 
 
 def _count_whole(_: int, tables: Tables) -> pa.Table:
-    edges = tables["edges"]
-    return edges.append_column("common", pa.array(_triangles(edges) + ENDS))
+    return _completed(tables["edges"], tables["degrees"], _triangles(tables["edges"]) + ENDS)
 
 
 def _count_share(colouring: Colouring, block: int, tables: Tables) -> dict[str, Any]:
     edges = _in_order(tables["edges"])
     triangles = _triangles(edges) * np.int32(colouring.weight(block))
-    cell = edges["cell"].to_numpy()
-    cells = edges["cell"].unique().to_pylist()
+    cell = colouring.cells(edges)
+    cells = np.flatnonzero(np.bincount(cell))
     return {"block": cells, "triangles": [triangles[cell == each].tobytes() for each in cells]}
 
 
@@ -71,4 +75,11 @@ def _sum_shares(_: int, tables: Tables) -> pa.Table:
     common = np.full(len(edges), ENDS, np.int32)
     for share in tables["shares"]["triangles"]:
         common += np.frombuffer(share.as_buffer(), np.int32)
+    return _completed(edges, tables["degrees"], common)
+
+
+def _completed(edges: pa.Table, degrees: pa.Table, common: np.ndarray) -> pa.Table:
+    degree = in_id_order(degrees)["degree"].to_numpy()
+    for end in ("src", "dst"):
+        edges = edges.append_column(f"{end}_degree", pa.array(degree[edges[end].to_numpy()]))
     return edges.append_column("common", pa.array(common))

@@ -10,7 +10,8 @@ import numpy as np
 from pyspark.sql import DataFrame, Window
 from pyspark.sql import functions as F
 
-from tagspark.graph.blocks import Routed, Tables, arrays, gather
+from tagspark.graph.blocks import Routed, Tables, gather
+from tagspark.graph.columns import arrays
 from tagspark.graph.dictionary import cleaned
 from tagspark.graph.links import flat
 from tagspark.workspace import Workspace, lookup

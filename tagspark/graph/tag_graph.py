@@ -10,6 +10,7 @@ from pyspark.sql import functions as F
 from tagspark.graph.dictionary import Dictionary
 from tagspark.graph.graphframes import graphframe
 from tagspark.graph.similarity import common_by_join, common_by_kernel
+from tagspark.parquet_files import selected
 from tagspark.settings.graph import GraphSettings
 from tagspark.workspace import Workspace, lookup
 
@@ -40,8 +41,8 @@ class TagGraph:
     resources: DataFrame
     """(tags, posts): each resource's ascending ids, and its array of (user, tags). An edge list gives one an edge."""
 
-    nodes: DataFrame
-    """(id, uses, resources, degree)."""
+    tallies: DataFrame
+    """(id, name, uses, resources, degree) for every id. A tag that was left out of the graph has no uses."""
 
     pairs: DataFrame
     """(src, dst, count, weight), with src < dst. `weight` sums `resource_weight`, or is an edge list's own."""
@@ -52,7 +53,7 @@ class TagGraph:
     @property
     def tags(self) -> DataFrame:
         """(tag, uses, degree), where `uses` counts distinct assignments."""
-        return self.with_tag_names(self.nodes.select("id", "uses", "degree"))
+        return self.tallies.where("uses > 0").selectExpr("name as tag", "uses", "degree")
 
     @property
     def edges(self) -> DataFrame:
@@ -72,23 +73,28 @@ class TagGraph:
         return self.counts.edges
 
     @property
+    def nodes(self) -> DataFrame:
+        """(id, uses, resources, degree)."""
+        return self.tallies.where("uses > 0").drop("name")
+
+    @property
     def posts(self) -> DataFrame:
         """(user, tags), with ascending ids. The user of an anonymous post is null."""
         return self.resources.selectExpr("inline(posts)")
 
     @cached_property
     def common(self) -> DataFrame:
-        """The kept (src, dst, count, weight, common). `common` counts the neighbours that the ends share, and them."""
+        """The kept `pairs`, with both degrees and `common`: the neighbours that the ends share, and the ends."""
         if self.settings.similarity == "join":
             return self.workspace.keep(common_by_join(self.with_degrees(self.pairs)))
-        return common_by_kernel(self.pairs, self.edge_count, self.counts.largest_degree, self.workspace)
+        degrees = selected(self.tallies, "id", "degree")
+        return common_by_kernel(self.pairs, degrees, self.edge_count, self.counts.largest_degree, self.workspace)
 
-    @cached_property
+    @property
     def similar(self) -> DataFrame:
-        """`common`, with src_degree, dst_degree and similarity."""
-        edges = self.with_degrees(self.common)
+        """`common`, with similarity."""
         sizes = (F.col("src_degree") + 1) * (F.col("dst_degree") + 1)
-        return edges.withColumn("similarity", F.col("common") / F.sqrt(sizes))
+        return self.common.withColumn("similarity", F.col("common") / F.sqrt(sizes))
 
     def with_degrees(self, edges: DataFrame) -> DataFrame:
         degrees = lookup(self.nodes.select("id", "degree"), self.counts.tags)

@@ -6,14 +6,16 @@ three colours, with their three mixed cells; for each two colours, with all thei
 
 import itertools
 import math
-from collections import Counter
 from dataclasses import dataclass
 
-from pyspark.sql import Column, DataFrame
-from pyspark.sql import functions as F
+import numpy as np
+import pyarrow as pa
+from pyspark.sql import DataFrame
 
 from tagspark.errors import TagsparkError
-from tagspark.graph.blocks import Blocks, Routed, gather
+from tagspark.graph.blocks import Blocks, Routed, gather, in_one_block
+from tagspark.graph.columns import hashes
+from tagspark.graph.streams import Stream, stream
 from tagspark.workspace import Workspace
 
 MOST_COLOURS = 120
@@ -23,10 +25,13 @@ MOST_COLOURS = 120
 class Colouring:
     colours: int
 
-    def cell(self) -> Column:
-        """The cell of an edge (src, dst)."""
-        ends = [F.pmod(F.xxhash64(end), F.lit(self.colours)).cast("int") for end in ("src", "dst")]
-        return F.least(*ends) * self.colours + F.greatest(*ends)
+    def cells(self, edges: pa.Table) -> np.ndarray:
+        """The cell of each edge (src, dst)."""
+        ends = [(hashes(edges, [end]) % np.uint64(self.colours)).astype(np.int32) for end in ("src", "dst")]
+        return np.minimum(*ends) * self.colours + np.maximum(*ends)
+
+    def cell_sizes(self, edges: pa.Table) -> np.ndarray:
+        return np.bincount(self.cells(edges), minlength=self.colours**2)
 
     def blocks(self) -> list[list[int]]:
         """The cells of each block, the larger blocks first."""
@@ -47,31 +52,31 @@ class Colouring:
 def gather_triangles(
     edges: DataFrame, edge_count: int, largest_degree: int, workspace: Workspace
 ) -> tuple[Blocks, Colouring]:
-    """Gather `edges` (src, dst, ...), with their `cell`, so that each triangle lies whole in some block.
+    """Gather `edges` (src, dst, ...), so that each triangle lies whole in some block.
 
     A block holds at most `block_edges`, or the largest degree if that is more.
     """
-    colouring = _fewest_colours(edges, edge_count, max(workspace.block_edges, largest_degree))
+    rows = stream(workspace, edges)
+    colouring = _fewest_colours(rows, edge_count, max(workspace.block_edges, largest_degree))
     blocks = colouring.blocks()
-    placed = edges.withColumn("cell", colouring.cell())
     if len(blocks) == 1:
-        return gather(workspace, 1, edges=placed.withColumn("block", F.lit(0))), colouring
+        return in_one_block(workspace, edges=edges), colouring
     routes = [(cell, block) for block, cells in enumerate(blocks) for cell in cells]
     routed = Routed(
-        placed.withColumn("route", F.col("cell")), workspace.spark.createDataFrame(routes, "route long, block int")
+        rows.with_column("route", colouring.cells), workspace.spark.createDataFrame(routes, "route long, block int")
     )
     return gather(workspace, len(blocks), edges=routed), colouring
 
 
-def _fewest_colours(edges: DataFrame, edge_count: int, room: int) -> Colouring:
+def _fewest_colours(edges: Stream, edge_count: int, room: int) -> Colouring:
     if edge_count <= room:
         return Colouring(1)
     # With c colours a block of three holds about 6 / c^2 of the edges, and hubs make some cells heavier.
     colours = max(3, math.ceil(1.1 * math.sqrt(6 * edge_count / room)))
     while colours <= MOST_COLOURS:
         colouring = Colouring(colours)
-        sizes = Counter({row[0]: row[1] for row in edges.groupBy(colouring.cell()).count().collect()})
-        largest = max(sum(sizes[cell] for cell in cells) for cells in colouring.blocks())
+        sizes = np.sum(edges.measure(colouring.cell_sizes), axis=0)
+        largest = max(int(sizes[cells].sum()) for cells in colouring.blocks())
         if largest <= room:
             return colouring
         colours = max(colours + 1, math.ceil(colours * largest / room))

@@ -3,6 +3,7 @@
 import numpy as np
 
 from tagspark.kernels.compiled import kernel
+from tagspark.kernels.union_find import flatten, singletons, unite
 
 FREE = -1
 
@@ -67,26 +68,18 @@ def _similar_free_edges(
 def _sets(
     live: np.ndarray, src: np.ndarray, dst: np.ndarray, src_pull: np.ndarray, dst_pull: np.ndarray, is_core: np.ndarray
 ) -> np.ndarray:
-    parent = np.arange(len(is_core))
+    parents = singletons(len(is_core))
     nearest, strongest = np.full(len(is_core), FREE), np.zeros(len(is_core))
     for edge in live:
         a, b = src[edge], dst[edge]
         if is_core[a] and is_core[b]:
-            root_a, root_b = _root(parent, a), _root(parent, b)
-            parent[max(root_a, root_b)] = min(root_a, root_b)
+            unite(parents, a, b)
         elif is_core[a] or is_core[b]:
             core, border, pull = (a, b, src_pull[edge]) if is_core[a] else (b, a, dst_pull[edge])
             if pull > strongest[border] or (pull == strongest[border] and core < nearest[border]):
                 nearest[border], strongest[border] = core, pull
+    flatten(parents)
     for node in range(len(is_core)):
         if is_core[node] or nearest[node] != FREE:
-            nearest[node] = _root(parent, node if is_core[node] else nearest[node])
+            nearest[node] = parents[node if is_core[node] else nearest[node]]
     return nearest
-
-
-@kernel
-def _root(parent: np.ndarray, node: int) -> int:
-    while parent[node] != node:
-        parent[node] = parent[parent[node]]
-        node = parent[node]
-    return node

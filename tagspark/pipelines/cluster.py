@@ -9,7 +9,7 @@ from tagspark.communities.found import Found
 from tagspark.communities.methods import find_communities
 from tagspark.communities.topics import describe, renumbered
 from tagspark.graph.cooccurrence import build_graph, input_role
-from tagspark.graph.edge_table import edge_table
+from tagspark.graph.stored_tables import edge_table, tag_table
 from tagspark.graph.tag_graph import TagGraph
 from tagspark.model.manifest import Manifest
 from tagspark.pipelines.job import Run, running
@@ -40,7 +40,7 @@ def publish_graph(run: Run, settings: GraphSettings, wait_for_similarity: bool =
     if graph.edge_count == 0:
         cause = "The edge list joins no two different nodes" if settings.edges else "No two tags share a resource"
         run.notes.append(f"{cause}, so the graph has no edges and there are no topics.")
-    run.publish("tags", graph.tags, ["tag"])
+    run.publish("tags", tag_table(graph), ["tag"])
     if wait_for_similarity:
         with run.stage("Measuring similarity"):
             _publish_edges(run, graph)
@@ -51,7 +51,7 @@ def publish_graph(run: Run, settings: GraphSettings, wait_for_similarity: bool =
 
 def _publish_edges(run: Run, graph: TagGraph) -> None:
     publish_links(run, graph)
-    run.publish("edges", edge_table(graph), ["src", "dst"], "on-reading")
+    run.publish("edges", edge_table(graph), ["src", "dst"])
 
 
 def publish_communities(run: Run, graph: TagGraph, found: Found) -> None:

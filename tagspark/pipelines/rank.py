@@ -1,21 +1,19 @@
 """The rank job: PageRank of users under every tag, and the indexes that queries read."""
 
-import math
 import os
 
 from pyspark.sql import DataFrame
-from pyspark.sql import functions as F
 
 from tagspark.model.manifest import Manifest
 from tagspark.pipelines.job import Run, running
 from tagspark.ranking.network import network_figures
 from tagspark.ranking.scoring import rank_in_blocks, rank_oversized, rank_tags, rank_whole
+from tagspark.ranking.stored_tables import edges_by_owner, edges_by_tag, ranked_tags
 from tagspark.ranking.user_graph import Counts, UserGraph, build_user_graph, by_role
 from tagspark.settings.ranking import RankSettings
 from tagspark.sources.detection import Input
 
-# A look-up reads a row group of each file, so the index has few files and small groups.
-INDEX_FILE_EDGES = 50_000_000
+# A look-up reads a row group of each file, and most tags have few edges.
 INDEX_GROUP_BYTES = 32 * 1024
 
 
@@ -27,7 +25,7 @@ def rank(input: Input, favourites: "Input | None", output: str | os.PathLike[str
             graph = build_user_graph(sources, run.workspace, settings)
         run.figures.update(graph.counts._asdict(), tags=graph.tags.size)
         run.notes.extend(_notes(graph.counts, settings))
-        run.publish("edges_by_owner", _edges_by_owner(graph), ["user", "fan"])
+        run.publish("edges_by_owner", edges_by_owner(graph), ["user", "fan"])
 
         with run.stage("Ranking users"):
             oversized = rank_oversized(graph, settings.damping)
@@ -40,23 +38,15 @@ def rank(input: Input, favourites: "Input | None", output: str | os.PathLike[str
     return run.manifest
 
 
-def _edges_by_owner(graph: UserGraph) -> DataFrame:
-    edges = graph.links.selectExpr("dst as user", "dst as id", "src as fan", "tags")
-    return graph.users.decode(edges, "user")
-
-
 def _publish_users(run: Run, graph: UserGraph, damping: float, oversized: DataFrame | None) -> None:
     users = run.write("ranked_users", rank_whole(graph, damping, oversized), ["id"])
     run.write("network", network_figures(graph.links, users, graph.counts.users), ["figure", "x"], "on-reading")
 
 
 def _publish_index(run: Run, graph: UserGraph) -> None:
-    files = math.ceil(graph.counts.tagged_edges / INDEX_FILE_EDGES)
-    lists = graph.index.lists.drop("graph").repartition(files, "tag").sortWithinPartitions("tag", "part")
-    run.meanwhile("Writing edges_by_tag", run.write, "edges_by_tag", lists, ["tag", "part"], "done", INDEX_GROUP_BYTES)
-
-    tags = graph.tags.names.join(graph.index.sizes.withColumnRenamed("graph", "id"), "id", "left").fillna(0)
-    run.publish("ranked_tags", tags.select(F.col("name").alias("tag"), "id", "edges", "liked"), ["tag"])
+    by_tag = edges_by_tag(graph)
+    run.meanwhile("Writing edges_by_tag", run.write, "edges_by_tag", by_tag, ["tag", "part"], "sort", INDEX_GROUP_BYTES)
+    run.publish("ranked_tags", ranked_tags(graph), ["tag"])
 
 
 def _notes(counts: Counts, settings: RankSettings) -> list[str]:

@@ -25,7 +25,7 @@ from tagspark.sources.roles import Role
 from tagspark.workspace import Workspace, refusals_from_tasks
 
 Result = TypeVar("Result")
-Arrangement = Literal["sort", "done", "on-reading"]
+Arrangement = Literal["sort", "on-reading"]
 
 REJECTED = pa.schema([("file", pa.string()), ("reason", pa.string()), ("row", pa.string())])
 ROW_GROUP_BYTES = 256 * 1024
@@ -123,9 +123,8 @@ class Run(Job):
     ) -> DataFrame:
         """Store a table now, and return it read back. `sorted_by` must tell all rows apart.
 
-        `arrange` is "sort" for a table that queries look rows up in, by the first key; "done" if each of its
-        partitions is sorted already; and "on-reading" for one that is only read whole, which saves sorting it here.
-        Each block of a `BlockTable` must be sorted already.
+        `arrange` is "sort" for a table that queries look rows up in, by the first key, and "on-reading" for one that
+        is only read whole, which saves sorting it here. Each block of a `BlockTable` must be sorted already.
         """
         folder = self.draft.folder / name
         if isinstance(rows, BlockTable):
@@ -141,7 +140,7 @@ class Run(Job):
             writer = writer.option("parquet.block.size", group_bytes)
         writer.parquet(folder.uri)
         self.draft.record(name, sorted_by, in_order=arrange != "on-reading")
-        return self.spark.read.schema(rows.schema).parquet(folder.pattern)
+        return self.workspace.read_back(folder, rows.schema)
 
     def earlier(self, name: str) -> DataFrame | None:
         """A table of the job's newest committed run, if there is one that can be read."""

@@ -1,31 +1,38 @@
 """The user graph's edges, listed under each of their tags."""
 
 import math
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 from pyspark.sql import DataFrame
-from pyspark.sql import functions as F
 
-from tagspark.graph.blocks import Tables, arrays, gather
-from tagspark.graph.dealing import deal
+from tagspark.graph.block_table import BlockTable
+from tagspark.graph.blocks import Shared, Tables, gather, hashed
+from tagspark.graph.columns import arrays, flat, in_id_order, names_at
+from tagspark.graph.dealing import Ranges, deal_in_order
 from tagspark.graph.dictionary import Dictionary
+from tagspark.graph.streams import stream
+from tagspark.graph.tallies import tally
+from tagspark.parquet_files import selected
 from tagspark.workspace import Workspace
 
 # Lists are cut by owner into parts of about this many edges at most, so that no row grows with the input.
 EDGES_A_PART = 1_000_000
-LISTS = "graph int, part int, edges int, liked int, fans array<int>, owners array<int>"
+TAGGED = "graph int, part int, src int, dst int"
+LISTS = "tag string, graph int, part int, edges int, liked int, fans array<int>, owners array<int>"
 
 
 class EdgeIndex(NamedTuple):
     lists: DataFrame
-    """(tag, graph, part, fans, owners). `graph` is the tag's id, and edges ascend by owner and then by fan."""
+    """`LISTS`. `graph` is the tag's id, and edges ascend by owner and then by fan."""
 
     sizes: DataFrame
-    """(graph, edges, liked, block) for each tag that has an edge."""
+    """(id, name, edges, liked) for every tag."""
 
-    block_count: int
+    ranges: Ranges
+    """The tags in blocks, by their edges."""
 
 
 def index_edges(
@@ -33,22 +40,30 @@ def index_edges(
 ) -> EdgeIndex:
     """Index `links` (src, dst, tags), whose sizes are given, and deal the tags into blocks by their edges."""
     owners_a_part = min(users, max(1, users * EDGES_A_PART // edges))
-    tagged = links.select("src", "dst", F.explode("tags").alias("graph"))
-    parted = tagged.withColumn("part", F.floor(F.col("dst") / owners_a_part).cast("int"))
+    tagged = stream(workspace, links).map(partial(_once_a_tag, owners_a_part), TAGGED)
     count = max(workspace.parallelism, math.ceil(tagged_edges / workspace.block_edges))
-    placed = parted.withColumn("block", F.pmod(F.hash("graph", "part"), F.lit(count)))
-    grouped = gather(workspace, count, edges=placed).map(_list_edges, LISTS)
-    named = tags.decode(grouped.withColumn("tag", F.col("graph")), "tag")
-    lists = workspace.keep(named)
+    blocks = gather(workspace, count, edges=hashed(tagged, count, "graph", "part"), tags=Shared(tags.names))
+    lists = BlockTable(blocks, _list_edges, LISTS).keep()
 
-    # Parts share no owner, so their liked users add up.
-    units = lists.groupBy(F.col("graph").alias("unit")).agg(F.sum("edges").alias("cost"), F.sum("liked").alias("liked"))
-    dealt, block_count = deal(units, workspace)
-    sizes = dealt.selectExpr("unit as graph", "cost as edges", "liked", "block")
-    return EdgeIndex(lists.select("tag", "graph", "part", "fans", "owners"), sizes, block_count)
+    sizes = tally(tags, ["edges", "liked"], workspace, (selected(lists, "graph", "edges", "liked"), _in_parts)).keep()
+    return EdgeIndex(lists, sizes, deal_in_order(selected(sizes, "id", "edges"), tags.size, tagged_edges, workspace))
 
 
-def _list_edges(_: int, tables: Tables) -> dict[str, Any]:
+def _once_a_tag(owners_a_part: int, links: pa.Table) -> dict[str, np.ndarray]:
+    starts, tags = flat(links["tags"])
+    src, dst = (np.repeat(end, np.diff(starts)) for end in arrays(links, "src", "dst"))
+    return {"graph": tags, "part": dst // owners_a_part, "src": src, "dst": dst}
+
+
+def _in_parts(lists: pa.Table) -> dict[str, tuple[np.ndarray, np.ndarray | int]]:
+    """Parts share no owner, so their liked users add up."""
+    graph, edges, liked = arrays(lists, "graph", "edges", "liked")
+    return {"edges": (graph, edges), "liked": (graph, liked)}
+
+
+def _list_edges(_: int, tables: Tables) -> dict[str, Any] | None:
+    if not len(tables["edges"]):
+        return None
     graph, part, src, dst = arrays(tables["edges"], "graph", "part", "src", "dst")
     order = np.argsort(dst.astype(np.int64) << 32 | src)
     order = order[np.argsort(graph[order], kind="stable")]
@@ -59,6 +74,7 @@ def _list_edges(_: int, tables: Tables) -> dict[str, Any]:
     starts = np.flatnonzero(opens_list)
     offsets = np.append(starts, len(graph)).astype(np.int32)
     return {
+        "tag": names_at(in_id_order(tables["tags"])["name"], graph[starts]),
         "graph": graph[starts],
         "part": part[starts],
         "edges": np.diff(offsets),

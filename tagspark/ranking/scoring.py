@@ -4,23 +4,26 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from tagspark.errors import TagsparkError
 from tagspark.graph.block_table import BlockTable
-from tagspark.graph.blocks import Tables, arrays, gather, in_one_block, names_at, shared
+from tagspark.graph.blocks import Shared, Tables, gather, in_one_block
+from tagspark.graph.columns import arrays, in_id_order, names_at
+from tagspark.graph.streams import stream
 from tagspark.kernels.pagerank import pagerank_each
 from tagspark.kernels.places import place_each
+from tagspark.parquet_files import selected
 from tagspark.ranking.iteration import rank_by_joins
 from tagspark.ranking.user_graph import UserGraph
 from tagspark.settings.ranking import RankingSettings
-from tagspark.workspace import lookup
 
 # Stands for the whole graph among the ids of tags.
 WHOLE = -1
-PLACES = "id int, score double, rank int, fans int"
+USERS = "id int, user string, score double, rank int, fans int, likes int"
 RANKINGS = "tag string, user string, score double, rank int, fans int, id int"
 
 
@@ -35,7 +38,8 @@ def global_ranking(graph: UserGraph, **settings: Any) -> DataFrame:
     """Rank users by PageRank on all edges. Returns (user, score, rank). Takes `damping` and `keep_top`."""
     chosen = _checked(graph, settings)
     ranked = rank_whole(graph, chosen.damping, rank_oversized(graph, chosen.damping, tags=False))
-    return graph.workspace.keep(_first(ranked, chosen.keep_top).select("user", "score", "rank"))
+    rows = ranked.rows() if isinstance(ranked, BlockTable) else ranked
+    return graph.workspace.keep(_first(rows, chosen.keep_top).select("user", "score", "rank"))
 
 
 def rank_oversized(graph: UserGraph, damping: float, tags: bool = True, whole: bool = True) -> DataFrame | None:
@@ -44,8 +48,8 @@ def rank_oversized(graph: UserGraph, damping: float, tags: bool = True, whole: b
         return None
     edges = graph.links.select(F.lit(WHOLE).alias("graph"), "src", "dst").where(F.lit(whole))
     if tags:
-        large = graph.index.sizes.where(F.col("edges") > graph.workspace.block_edges)
-        if not whole and large.isEmpty():
+        large = graph.index.sizes.where(F.col("edges") > graph.workspace.block_edges).selectExpr("id as graph")
+        if not whole and graph.index.ranges.costs.max() <= graph.workspace.block_edges:
             return None
         lists = graph.index.lists.join(large, "graph", "left_semi")
         edges = edges.union(lists.select("graph", F.inline(F.arrays_zip("fans", "owners"))))
@@ -63,22 +67,22 @@ def rank_tags(graph: UserGraph, settings: RankingSettings, oversized: DataFrame 
 
 def rank_in_blocks(graph: UserGraph, settings: RankingSettings) -> BlockTable:
     """The rows of `rank_tags` for the tags that fit a block. Each block is in the order of tag and rank."""
-    index, workspace = graph.index, graph.workspace
-    fitting = index.sizes.where(F.col("edges") <= workspace.block_edges).select("graph", "block")
-    placed = index.lists.join(lookup(fitting, graph.tags.size), "graph", "inner").drop("part")
-    blocks = gather(workspace, index.block_count, lists=placed, users=shared(graph.users.names))
+    ranges, workspace = graph.index.ranges, graph.workspace
+    fits = ranges.costs <= workspace.block_edges
+    lists = stream(workspace, selected(graph.index.lists, "tag", "graph", "fans", "owners"))
+    placed = lists.with_column("block", lambda rows: ranges.block_of(rows["graph"].to_numpy()))
+    fitting = placed.map(lambda rows: rows.filter(fits[rows["block"].to_numpy()]))
+    blocks = gather(workspace, len(fits), lists=fitting, users=Shared(graph.users.names))
     return BlockTable(blocks, partial(_rank_block, damping=settings.damping, keep_top=settings.keep_top), RANKINGS)
 
 
-def rank_whole(graph: UserGraph, damping: float, oversized: DataFrame | None) -> DataFrame:
-    """(id, user, score, rank, fans, likes)."""
+def rank_whole(graph: UserGraph, damping: float, oversized: DataFrame | None) -> DataFrame | BlockTable:
+    """`USERS`. A `BlockTable` is in the order of ids."""
     if oversized is None:
-        block = in_one_block(graph.workspace, edges=graph.links.select("src", "dst"))
-        ranked = block.map(partial(_rank_one, damping=damping), PLACES)
-    else:
-        ranked = oversized.where(F.col("graph") == WHOLE)
+        block = in_one_block(graph.workspace, edges=selected(graph.links, "src", "dst"), users=graph.users.names)
+        return BlockTable(block, partial(_rank_one, damping=damping), USERS)
     likes = graph.links.groupBy(F.col("src").alias("id")).agg(F.count(F.lit(1)).cast("int").alias("likes"))
-    counted = _named(graph, ranked).join(likes, "id", "left").fillna(0, ["likes"])
+    counted = _named(graph, oversized.where(F.col("graph") == WHOLE)).join(likes, "id", "left").fillna(0, ["likes"])
     return counted.select("id", "user", "score", "rank", "fans", "likes")
 
 
@@ -106,19 +110,21 @@ def _rank_block(_: int, tables: Tables, damping: float, keep_top: int | None) ->
     src, dst = (pc.list_flatten(lists[end]).to_numpy() for end in ("fans", "owners"))
 
     graph, columns = _places(starts, src, dst, damping, keep_top)
-    tags, users = lists["tag"].take(first_rows), tables["users"].sort_by("id")["name"]
+    tags, users = lists["tag"].take(first_rows), in_id_order(tables["users"])["name"]
     return {"tag": names_at(tags, graph), "user": names_at(users, columns["id"]), **columns}
 
 
-def _rank_one(_: int, tables: Tables, damping: float) -> dict[str, np.ndarray]:
+def _rank_one(_: int, tables: Tables, damping: float) -> pa.Table:
     src, dst = arrays(tables["edges"], "src", "dst")
-    return _places(np.array([0, len(src)]), src, dst, damping, None)[1]
+    ranked = in_id_order(pa.table(_places(np.array([0, len(src)]), src, dst, damping, None)[1]))
+    likes = pa.array(np.bincount(src, minlength=len(ranked)))
+    return ranked.append_column("user", in_id_order(tables["users"])["name"]).append_column("likes", likes)
 
 
 def _places(
     starts: np.ndarray, src: np.ndarray, dst: np.ndarray, damping: float, keep_top: int | None
 ) -> tuple[np.ndarray, dict[str, np.ndarray]]:
-    """The number of each row's graph, and the columns of `PLACES`."""
+    """The number of each row's graph, and its id, score, rank and fans."""
     places = place_each(*pagerank_each(starts, src, dst, damping))
     kept = places.rank <= keep_top if keep_top else slice(None)
     columns = {"id": places.users, "score": places.scores, "rank": places.rank, "fans": places.fans}

@@ -5,20 +5,22 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
-import pyarrow as pa
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from tagspark.errors import TagsparkError
-from tagspark.graph.blocks import Tables, gather
+from tagspark.graph.block_table import BlockTable
 from tagspark.graph.dictionary import Dictionary, number_names, number_tags
-from tagspark.graph.posts import ROWS_A_BLOCK
+from tagspark.parquet_files import selected
 from tagspark.ranking.edge_index import EdgeIndex, index_edges
+from tagspark.ranking.likes import group_edges, join_favourites
 from tagspark.settings.ranking import UserGraphSettings
 from tagspark.sources.detection import detect
 from tagspark.sources.reading import Source, read
 from tagspark.sources.roles import Role
-from tagspark.workspace import BROADCAST_ROWS, Workspace
+from tagspark.workspace import Workspace
+
+TAGS_A_BLOCK = 10_000_000
 
 
 class Counts(NamedTuple):
@@ -89,62 +91,27 @@ def build_user_graph(sources: dict[Role, Source], workspace: Workspace, settings
     """Build the graph from the inputs that `by_role` names."""
     tagged = sources[Role.TAGGED_EDGES if settings.edges else Role.CONTENTS].rows
     tags = number_tags(tagged, workspace, settings)
-    tagged = tags.encode(tagged, "tag")
     if settings.edges:
-        joined = _group_edges(tagged, tags.mentions, workspace)
+        likes = group_edges(tagged, tags, workspace)
     else:
-        joined = _join_favourites(tagged, tags.mentions, sources[Role.FAVOURITES], workspace)
-
-    is_edge = F.col("src") != F.col("dst")
-    sizes = {"edges": F.count_if(is_edge), "tagged": F.sum(F.when(is_edge, F.size("tags")))}
-    kept, found = workspace.keep_measured(
-        joined,
-        unknown=F.sum(F.when(F.col("dst").isNull(), F.col("favourites")).otherwise(0)),
-        own=F.sum(F.when(~is_edge, F.col("favourites")).otherwise(0)),
-        **sizes,
-    )
-    unknown, own, edges_before = found["unknown"] or 0, found["own"] or 0, found["edges"]
-    if not edges_before:
+        likes = join_favourites(tagged, sources[Role.FAVOURITES].rows, tags, workspace)
+    links, edges, tagged_edges, unknown, own = likes
+    if not edges:
         raise TagsparkError(_why_no_edges(unknown, own, settings))
-    links = kept.where(is_edge).select("src", "dst", "tags")
     if settings.prune_leaves:
-        links, found = workspace.keep_measured(links.join(_leaves(links), "dst", "left_anti"), **sizes)
-        if not found["edges"]:
+        kept = links.join(_leaves(links), "dst", "left_anti")
+        links, found = workspace.keep_measured(kept, tagged=F.sum(F.size("tags")))
+        edges, tagged_edges = found["rows"], found["tagged"]
+        if not edges:
             raise TagsparkError("Every liked user has one fan and likes nobody, so --prune-leaves leaves no edges.")
 
-    users = number_names(links.select(F.explode(F.array("src", "dst"))), workspace)
+    ends = ["src", "dst"]
+    users = number_names(selected(links, *ends), workspace)
+    blocks = users.gather_encoded(workspace, math.ceil(tagged_edges / TAGS_A_BLOCK), links, ends, ends)
+    numbered = BlockTable(blocks, lambda _, tables: tables["rows"], "src int, dst int, tags array<int>").keep()
     # Each pruned user took exactly one edge along.
-    counts = Counts(users.size, found["edges"], found["tagged"], unknown, own, edges_before - found["edges"])
-    return UserGraph(workspace, tags, users, users.encode(links, "src", "dst"), counts)
-
-
-def _join_favourites(contents: DataFrame, rows: int, favourites: Source, workspace: Workspace) -> DataFrame:
-    """(src, dst, tags, favourites). Favourites of unknown resources come out under a null `dst`."""
-    liked = favourites.rows.select(F.col("user").alias("src"), "resource")
-    if favourites.counts["rows"] <= BROADCAST_ROWS:
-        # What nobody likes need not be shuffled.
-        contents = contents.join(F.broadcast(liked.select("resource")), "resource", "left_semi")
-    owned = _list_tags(contents.withColumnRenamed("user", "dst"), ["resource", "dst"], rows, workspace)
-    pairs = liked.repartition("resource").distinct().join(owned, "resource", "left").groupBy("src", "dst")
-    tags = F.sort_array(F.array_distinct(F.flatten(F.collect_list("tags"))))
-    return pairs.agg(tags.alias("tags"), F.count(F.lit(1)).alias("favourites"))
-
-
-def _group_edges(edges: DataFrame, rows: int, workspace: Workspace) -> DataFrame:
-    listed = _list_tags(edges, ["src", "dst"], rows, workspace)
-    return listed.withColumns({"tags": F.sort_array("tags"), "favourites": F.lit(1)})
-
-
-def _list_tags(tagged: DataFrame, keys: list[str], rows: int, workspace: Workspace) -> DataFrame:
-    """The distinct `tags` of each pair of `keys`. Spark's `collect_set` would sort all rows; Arrow hashes them."""
-
-    def group(_: int, tables: Tables) -> pa.Table:
-        grouped = tables["rows"].group_by(keys, use_threads=False).aggregate([("tag", "distinct")])
-        return grouped.rename_columns({"tag_distinct": "tags"})
-
-    count = max(workspace.parallelism, math.ceil(rows / ROWS_A_BLOCK))
-    placed = tagged.select(*keys, "tag", F.pmod(F.hash(*keys), F.lit(count)).alias("block"))
-    return gather(workspace, count, rows=placed).map(group, f"{keys[0]} string, {keys[1]} string, tags array<int>")
+    counts = Counts(users.size, edges, tagged_edges, unknown, own, likes.edges - edges)
+    return UserGraph(workspace, tags, users, numbered, counts)
 
 
 def _leaves(links: DataFrame) -> DataFrame:

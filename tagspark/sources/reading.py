@@ -9,6 +9,7 @@ from functools import partial
 import pyarrow as pa
 from pyspark.sql import DataFrame
 
+from tagspark.parquet_files import ParquetFiles, read_from
 from tagspark.sources import conversion
 from tagspark.sources.clean_parquet import DRIVER_CHECKS_BYTES, check_piece, plain_types
 from tagspark.sources.conversion import Converter, Outcome, Piece, Run, convert_all, cut_into_pieces, total
@@ -36,7 +37,8 @@ def read(layout: Layout, workspace: Workspace) -> Source:
     if layout.tag_names and tally.rows:
         source = name_tags(source, read(layout.tag_names, workspace), tally, layout, workspace)
     tally.judge(layout)
-    return Source(source.rows.drop("file"), source.rejected, tally.counts(), source.notes + tally.notes())
+    rows = source.rows.drop("file") if "file" in source.rows.columns else source.rows
+    return Source(rows, source.rejected, tally.counts(), source.notes + tally.notes())
 
 
 def _read_stored(layout: Layout, workspace: Workspace) -> tuple[Source, Tally]:
@@ -67,7 +69,8 @@ def _read_in_place(layout: Layout, workspace: Workspace) -> tuple[Source, Tally]
     rows = reader.parquet(*(file.location.pattern for file in layout.files)).selectExpr(
         *(f"cast({quoted[name]} as {_type(field)}) as {field}" for field, name in layout.columns.items())
     )
-    return Source(rows, None, {}), total(outcomes)
+    files = ParquetFiles([(file.location, file.size) for file in layout.files], dict(layout.columns))
+    return Source(read_from(rows, layout.files[0].location, lambda: files), None, {}), total(outcomes)
 
 
 def _convert(layout: Layout, workspace: Workspace) -> tuple[Source, Tally]:
@@ -76,8 +79,11 @@ def _convert(layout: Layout, workspace: Workspace) -> tuple[Source, Tally]:
     outcomes, notes = convert_all(Converter(layout.for_tasks(), folder), cut_into_pieces(layout.files), run)
 
     def written(kind: str, schema: str) -> DataFrame | None:
-        paths = [(folder / outcome.written[kind]).pattern for outcome in outcomes if kind in outcome.written]
-        return workspace.spark.read.schema(schema).parquet(*paths) if paths else None
+        names = [outcome.written[kind] for outcome in outcomes if kind in outcome.written]
+        if not names:
+            return None
+        frame = workspace.spark.read.schema(schema).parquet(*((folder / name).pattern for name in names))
+        return read_from(frame, folder, lambda: ParquetFiles.in_folder(folder, set(names)))
 
     fields = [field for field in layout.role.fields if field in layout.columns] + ["file"] * bool(layout.tag_names)
     rows = written("rows", ", ".join(f"{field} {_type(field)}" for field in fields))

@@ -2,7 +2,7 @@ import networkx as nx
 import pytest
 
 from tagspark.graph.components import components
-from tagspark.graph.dealing import deal
+from tagspark.graph.dealing import deal, deal_in_order
 
 
 @pytest.mark.parametrize("block_edges", [1000, 10], ids=["one block", "GraphFrames"])
@@ -22,3 +22,11 @@ def test_a_block_is_within_its_limit_or_one_unit(spark, workspace):
     blocks = [[row.cost for row in rows if row.block == block] for block in range(count)]
     assert sorted(cost for block in blocks for cost in block) == sorted(costs)
     assert all(len(block) == 1 or 0 < sum(block) <= 40 for block in blocks)
+
+
+def test_a_range_is_within_its_limit_or_one_id(spark, workspace):
+    workspace.block_edges = 40
+    costs = [0, 100, 0, 20, 20, 1, 41, 39, 0, 2]
+    units = spark.createDataFrame(list(enumerate(costs))[::-1], "id int, cost long")
+    ranges = deal_in_order(units, len(costs), sum(costs), workspace)
+    assert (ranges.starts.tolist(), ranges.costs.tolist()) == ([0, 1, 2, 5, 6, 7, 9, 10], [0, 100, 40, 1, 41, 39, 2])

@@ -11,7 +11,8 @@ from tagspark.communities.found import Found, Table
 from tagspark.communities.hypergraph.hyperedges import Hyperedges, component_sizes, with_components
 from tagspark.communities.hypergraph.part import MEMBERS, Part, in_text_order, split_by
 from tagspark.errors import TagsparkError
-from tagspark.graph.blocks import Tables, arrays, gather, in_one_block
+from tagspark.graph.blocks import Tables, gather, in_one_block
+from tagspark.graph.columns import arrays
 from tagspark.graph.dealing import deal
 from tagspark.graph.tag_graph import TagGraph
 from tagspark.kernels.hypergraph.betweenness import betweenness
