@@ -67,7 +67,8 @@ def expand(graph: TagGraph, seeds: DataFrame, settings: HgcSettings) -> DataFram
     matters = (src_low & (dst_low | F.col("dst_seed").isNotNull())) | (dst_low & F.col("src_seed").isNotNull())
     edges = edges.where(matters | (F.col("src_seed") == F.col("dst_seed"))).drop("src_seed", "dst_seed")
 
-    blocks = gather_neighbourhoods(seeds.toDF("unit", "id"), edges, graph.edge_count, graph.workspace)
+    are_candidates = f"greatest(src_degree, dst_degree) <= {most_degree}"
+    blocks = gather_neighbourhoods(seeds.toDF("unit", "id"), edges, graph.edge_count, graph.workspace, are_candidates)
     added = blocks.map(lambda _, tables: _expand_block(tables, most_degree, attachment), "community int, id int")
     return graph.workspace.keep(added)
 

@@ -1,37 +1,53 @@
 """Bringing sets of tags the edges around them."""
 
-from pyspark.sql import DataFrame
+from pyspark.sql import DataFrame, Window
 from pyspark.sql import functions as F
 
 from tagspark.graph.blocks import Blocks, gather, in_one_block
 from tagspark.graph.dealing import deal
-from tagspark.workspace import Workspace
+from tagspark.workspace import Workspace, lookup
 
 
-def gather_neighbourhoods(members: DataFrame, edges: DataFrame, most_edges: int, workspace: Workspace) -> Blocks:
+def gather_neighbourhoods(
+    members: DataFrame, edges: DataFrame, most_edges: int, workspace: Workspace, matters: str = "true"
+) -> Blocks:
     """Give each block some whole units of `members` (unit, id, ...), and the `edges` (src, dst, ...) that they need.
 
-    A unit needs every edge among its members and their neighbours. A block may hold more, but each edge only once.
-    `most_edges` bounds the number of edges.
+    A unit needs every edge at its members, and each edge between two of their neighbours for which the condition
+    `matters` holds. A block may hold more, but each edge only once. `most_edges` bounds the number of edges.
     """
     if most_edges > workspace.block_edges:
         edges, most_edges = workspace.keep_counted(edges)
     if most_edges <= workspace.block_edges:
         return in_one_block(workspace, members=members, edges=edges)
 
-    inside = members.select("unit", "id")
-    around = inside.join(both_ways(edges), "id", "inner").select("unit", F.col("neighbour").alias("id"))
-    reach = workspace.keep(inside.unionByName(around).distinct())
-    # Every edge that a unit needs starts at a tag in its reach, so this bounds their number.
-    starting = edges.groupBy(F.col("src").alias("id")).count()
-    costs = reach.join(starting, "id", "left").groupBy("unit").agg(F.sum(F.coalesce("count", F.lit(0))).alias("cost"))
-    dealt, count = deal(costs, workspace)
+    inside, member_count = workspace.keep_counted(members.select("unit", "id"))
+    degrees, linked = workspace.keep_counted(both_ways(edges.where(matters)).groupBy("id").count().toDF("id", "degree"))
+    around = both_ways(edges).join(lookup(inside, member_count), "id", "inner").groupBy("unit", "neighbour").count()
+    around = workspace.keep(around.toDF("unit", "id", "links").join(lookup(degrees, linked), "id", "left"))
+    dealt, count = deal(_costs(inside, around), workspace)
 
-    blocks = dealt.select("unit", "block")
-    held = reach.join(blocks, "unit", "inner").select("block", "id").distinct()
-    needed = edges.join(held.withColumnRenamed("id", "src"), "src", "inner")
-    needed = needed.join(held.withColumnRenamed("id", "dst"), ["block", "dst"], "left_semi")
-    return gather(workspace, count, members=members.join(blocks, "unit", "inner"), edges=needed)
+    blocks = lookup(dealt.select("unit", "block"), member_count)
+    own = inside.join(blocks, "unit", "inner").selectExpr("id", "block as own")
+    near = around.where("degree is not null").join(blocks, "unit", "inner").selectExpr("id", "block as near")
+    sets = F.collect_set("own").alias("own"), F.collect_set("near").alias("near")
+    held, tags = workspace.keep_counted(own.unionByName(near, True).distinct().groupBy("id").agg(*sets))
+    needed = edges
+    for end in ("src", "dst"):
+        needed = needed.join(lookup(held, tags).toDF(end, f"{end}_own", f"{end}_near"), end, "left")
+    parts = ["src_own", "dst_own", f"if({matters}, array_intersect(src_near, dst_near), null)"]
+    wanted = F.array_distinct(F.concat(*(F.expr(f"coalesce({part}, array())") for part in parts)))
+    placed = needed.select(*edges.columns, F.explode(wanted).alias("block"))
+    return gather(workspace, count, members=members.join(blocks, "unit", "inner"), edges=placed)
+
+
+def _costs(inside: DataFrame, around: DataFrame) -> DataFrame:
+    """(unit, cost): a bound on the edges that each unit needs."""
+    # However many edges a hub has, few of them can lead to the unit's other neighbours.
+    neighbours = F.count("degree").over(Window.partitionBy("unit"))
+    between = F.least(F.coalesce("degree", F.lit(0)), neighbours) / 2
+    each = around.select("unit", (F.col("links") + between).alias("cost")).union(inside.select("unit", F.lit(0)))
+    return each.groupBy("unit").agg(F.ceil(F.sum("cost")).alias("cost"))
 
 
 def both_ways(edges: DataFrame, *columns: str) -> DataFrame:
