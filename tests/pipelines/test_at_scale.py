@@ -21,7 +21,8 @@ FAVOURITES = [(f"fan{number % 7}", resource) for number, (_, resource, _) in enu
 def tables_from(spark, folder):
     assignments = spark.createDataFrame(ROWS, "user string, resource string, tag string")
     cluster(assignments, folder, ClusterSettings.of())
-    rank(assignments, spark.createDataFrame(FAVOURITES, "user string, resource string"), folder, RankSettings.of())
+    favourites = spark.createDataFrame(FAVOURITES, "user string, resource string")
+    rank(assignments.dropna(), favourites, folder, RankSettings.of())
     model = tagspark.open_model(folder)
     return {name: model.table(name).to_pylist() for run in model.manifests.values() for name in run.tables}
 
