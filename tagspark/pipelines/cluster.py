@@ -14,6 +14,7 @@ from tagspark.graph.tag_graph import TagGraph
 from tagspark.model.manifest import Manifest
 from tagspark.pipelines.job import Run, running
 from tagspark.pipelines.query_tables import publish_links, publish_topic_indexes
+from tagspark.settings.base import flag
 from tagspark.settings.graph import GraphSettings
 from tagspark.settings.jobs import ClusterSettings
 from tagspark.sources.detection import Input
@@ -22,6 +23,10 @@ from tagspark.sources.detection import Input
 def cluster(input: Input, output: str | os.PathLike[str], settings: ClusterSettings) -> Manifest:
     require_igraph(settings.method)
     with running("cluster", {input_role(settings): input}, output, settings) as run:
+        run.notes.extend(
+            f"{name} ({flag(name)}) had no effect: it is for {' or '.join(readers)}."
+            for name, readers in settings.without_effect().items()
+        )
         graph = publish_graph(run, settings, wait_for_similarity=settings.method in ("hgc", "scan"))
         with run.stage(f"Finding communities ({settings.method})"):
             found = find_communities(graph, settings)

@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from pydantic import Field, field_validator
 
+from tagspark.settings.base import Settings
 from tagspark.settings.baselines import LeidenSettings
 from tagspark.settings.graph import GraphSettings, HgcSettings, ScanSettings
 from tagspark.settings.hypergraph import HypergraphSettings
@@ -13,6 +14,14 @@ from tagspark.settings.overlap import CliqueSettings, CompactionSettings, LfmSet
 from tagspark.settings.work import WorkSettings
 
 Method = Literal["hgc", "scan", "clique-percolation", "lfm", "hypergraph", "leiden", "cnm"]
+READ_BY: dict[Method, type[Settings]] = {
+    "hgc": HgcSettings,
+    "scan": ScanSettings,
+    "clique-percolation": CliqueSettings,
+    "lfm": LfmSettings,
+    "hypergraph": HypergraphSettings,
+    "leiden": LeidenSettings,
+}
 
 
 class JobSettings(InputSettings, WorkSettings):
@@ -37,19 +46,24 @@ class JobSettings(InputSettings, WorkSettings):
         return str(value) if isinstance(value, date) or type(value) is int else value
 
 
-class ClusterSettings(
-    HgcSettings,
-    ScanSettings,
-    CliqueSettings,
-    LfmSettings,
-    CompactionSettings,
-    HypergraphSettings,
-    LeidenSettings,
-    GraphSettings,
-    JobSettings,
-):
+class MethodSettings(HgcSettings, CliqueSettings, LfmSettings, CompactionSettings, HypergraphSettings, LeidenSettings):
+    """What both the cluster job and an evaluation pass on to the methods. An evaluation has a grid for SCAN."""
+
+
+class ClusterSettings(ScanSettings, MethodSettings, GraphSettings, JobSettings):
     method: Method = "hgc"
     """How communities are found."""
 
     compact: bool = False
     """Then split each community into tight topics."""
+
+    def without_effect(self) -> dict[str, list[str]]:
+        """The settings that were changed but that this run does not read, each with the flags under which it would."""
+        readers = {f"--method {method}": group for method, group in READ_BY.items()} | {"--compact": CompactionSettings}
+        chosen = {f"--method {self.method}", *(["--compact"] if self.compact else [])}
+        idle = {}
+        for name, field in type(self).model_fields.items():
+            flags = [flag for flag, group in readers.items() if name in group.model_fields]
+            if flags and chosen.isdisjoint(flags) and getattr(self, name) != field.default:
+                idle[name] = flags
+        return idle

@@ -5,11 +5,8 @@ from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import Field, field_validator, model_validator
 
-from tagspark.settings.baselines import LeidenSettings
-from tagspark.settings.graph import GraphSettings, HgcSettings
-from tagspark.settings.hypergraph import HypergraphSettings
-from tagspark.settings.jobs import JobSettings, Method
-from tagspark.settings.overlap import CliqueSettings, CompactionSettings, LfmSettings
+from tagspark.settings.graph import GraphSettings
+from tagspark.settings.jobs import JobSettings, Method, MethodSettings
 
 COMPACT = "+compact"
 SUGGESTERS = ("cooccurrence", "default")
@@ -21,16 +18,7 @@ USUAL_METHODS = (
 )
 
 
-class TagEvaluationSettings(
-    HgcSettings,
-    CliqueSettings,
-    LfmSettings,
-    CompactionSettings,
-    HypergraphSettings,
-    LeidenSettings,
-    GraphSettings,
-    JobSettings,
-):
+class TagEvaluationSettings(MethodSettings, GraphSettings, JobSettings):
     methods: list[str] | None = Field(default=None, min_length=1)
     """What to compare, parted by commas: cnm, leiden, scan, hgc, hypergraph, clique-percolation and lfm, each also
     with +compact, and the suggesters cooccurrence and default. `all` is every one. By default, only

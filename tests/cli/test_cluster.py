@@ -44,8 +44,10 @@ def test_a_mistake_is_refused_before_spark_and_harms_nothing(tmp_path, capsys, m
 def test_the_sample_gives_its_topics(spark, tmp_path, capsys):
     (tmp_path / "tags.csv").write_bytes(sample_files()["synthetic-tags.csv"])
     output = str(tmp_path / "my [model]")
-    assert run(["cluster", str(tmp_path / "tags.csv"), "-o", output]) == 0
-    assert f"Next: tagspark suggest '{output}' travel" in capsys.readouterr().out
+    assert run(["cluster", str(tmp_path / "tags.csv"), "-o", output, "--epsilon", "0.9"]) == 0
+    summary = capsys.readouterr().out
+    assert f"Next: tagspark suggest '{output}' travel" in summary
+    assert "epsilon (--epsilon) had no effect: it is for --method scan." in summary
 
     model = tagspark.open_model(output)
     members = model.table("communities").to_pylist()
