@@ -6,6 +6,7 @@ from tagspark.cli.cluster import Input
 from tagspark.cli.flags import with_flags
 from tagspark.cli.output import Json, print_json, print_line, print_table
 from tagspark.settings.tag_evaluation import TagEvaluationSettings
+from tagspark.wording import counted
 
 SHARES = {"F": "f", "P": "precision", "R": "recall", "P@1": "precision_at_1", "P@5": "precision_at_5"}
 COUNTS = {
@@ -30,11 +31,13 @@ def evaluate_tags(input: Input, /, *, json: Json = False, settings: TagEvaluatio
 
 
 def print_tag_evaluation(report: dict[str, Any]) -> None:
-    print_line("Trained on {resources:,} resources: {tags:,} tags and {edges:,} edges.".format(**report["training"]))
+    resources, tags, edges = (counted(report["training"][f"{noun}s"], noun) for noun in ("resource", "tag", "edge"))
+    print_line(f"Trained on {resources}: {tags} and {edges}.")
     for protocol, cases in report["cases"].items():
         if results := [result for result in report["results"] if result["protocol"] == protocol]:
             print_line()
-            print_line(f"The {protocol} protocol, in per cent: {cases:,} cases, {results[0]['hidden']:,} hidden tags.")
+            hidden = counted(results[0]["hidden"], "hidden tag")
+            print_line(f"The {protocol} protocol, in per cent: {counted(cases, 'case')}, {hidden}.")
             print_table(["method", *(heading.rjust(5) for heading in SHARES), *COUNTS], map(_row, results))
     for note in report["notes"]:
         print_line(note)

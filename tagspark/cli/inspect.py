@@ -14,6 +14,7 @@ from tagspark.sources.detection import examine, needs_session
 from tagspark.sources.layout import Layout
 from tagspark.sources.preview import Preview, preview_for_people
 from tagspark.sources.roles import Role
+from tagspark.wording import counted
 
 Input = Annotated[str, Parameter(help="A file, a folder, a glob or a table. Only tables and remote files need Java.")]
 SHOWN_CHARACTERS = 60
@@ -53,9 +54,8 @@ def _print_text(layout: Layout, seen: Preview, rows: int) -> None:
     print_line()
     tally, left_out = seen.tally, describe_left_out(seen.tally.left_out)
     extent = "" if seen.is_whole else f" from the first {tally.records:,} records"
-    print_line(
-        f"{tally.rows:,} rows read{extent}, {tally.rejected:,} rejected." + f" Left out: {left_out}." * bool(left_out)
-    )
+    read = f"{counted(tally.rows, 'row')} read{extent}, {tally.rejected:,} rejected."
+    print_line(read + f" Left out: {left_out}." * bool(left_out))
     if tally.rejected:
         reasons = [
             (count, reason, _shorten(tally.examples[reason][1])) for reason, count in tally.reasons.most_common()

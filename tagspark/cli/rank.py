@@ -10,6 +10,7 @@ from tagspark.cli.summary import print_next, print_outcome
 from tagspark.model.stored import StoredModel
 from tagspark.query.stored_rankings import most_used_tags
 from tagspark.settings.ranking import RankSettings
+from tagspark.wording import counted
 
 Contents = Annotated[str, Parameter(help="Who owns what, with its tags: a file, a folder, a glob or a table.")]
 Favourites = Annotated[str | None, Parameter(help="Who likes what: a table of (user, resource).")]
@@ -30,7 +31,8 @@ def rank(
 
 def print_best_users(model: StoredModel) -> str:
     """Print the graph's size and who leads under the most used tags. Returns the most used tag."""
-    print_line("{users:,} users, {edges:,} edges, {tags:,} tags.".format(**model.manifest("rank").figures))
+    figures = model.manifest("rank").figures
+    print_line(", ".join(counted(figures[f"{noun}s"], noun) for noun in ("user", "edge", "tag")) + ".")
     tags = most_used_tags(model, TAGS_SHOWN)
     leaders = {tag: model.rows("rankings", [tag], ["user"])["user"][0].as_py() for tag in tags}
     print_line("The most used tags:")

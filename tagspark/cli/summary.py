@@ -7,6 +7,7 @@ from tagspark.cli.output import print_json, print_line, print_table
 from tagspark.model.manifest import Manifest
 from tagspark.model.stored import StoredModel
 from tagspark.sources.causes import describe_left_out
+from tagspark.wording import counted
 
 TOPICS_SHOWN = 5
 
@@ -34,13 +35,13 @@ def print_outcome(manifest: Manifest, output: str, as_json: bool, has_run: bool 
 
 def print_inputs(manifest: Manifest) -> None:
     for input in manifest.inputs:
-        print_line(f"{input['input']}: {input['rows']:,} rows read" + _left_out(input) + ".")
+        print_line(f"{input['input']}: {counted(input['rows'], 'row')} read" + _left_out(input) + ".")
 
 
 def print_topics(model: StoredModel) -> str | None:
     """Print the graph's size and the largest topics. Returns a tag of the largest, if there is one."""
     tables = model.manifest("cluster").tables
-    print_line(", ".join(f"{tables[name]['rows']:,} {name}" for name in ("tags", "edges", "topics")) + ".")
+    print_line(", ".join(counted(tables[f"{noun}s"]["rows"], noun) for noun in ("tag", "edge", "topic")) + ".")
     topics = model.table("topics", ["community", "size", "label"]).sort_by([("size", "descending")])
     largest = topics.slice(0, TOPICS_SHOWN).to_pylist()
     if not largest:

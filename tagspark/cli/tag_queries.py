@@ -8,6 +8,7 @@ from cyclopts import Parameter
 from tagspark.cli.output import Json, ModelPath, print_json, print_table
 from tagspark.progress import log
 from tagspark.query.tags import Reason, ScorerName, TagQueries
+from tagspark.wording import counted
 
 Tag = Annotated[str, Parameter(help="A tag. Put -- before one that starts with a dash.")]
 Top = Annotated[int, Parameter(help="How many to show.")]
@@ -89,7 +90,7 @@ def _alone(tag: str) -> str:
 
 def _in_words(reasons: tuple[Reason, ...]) -> str:
     return "; ".join(
-        f"with {given} on {resources:,} resource{'s' * (resources != 1)}"
+        f"with {given} on {counted(resources, 'resource')}"
         + (f", in the topic ({topics[0]})" if topics else "")
         + (f" and {len(topics) - 1} more" if topics[1:] else "")
         for given, _, resources, topics in reasons

@@ -11,6 +11,7 @@ from tagspark.errors import TagsparkError
 from tagspark.model.stored import StoredModel
 from tagspark.views import export as exports
 from tagspark.views.report import DEFAULT_MAX_TAGS, write_report
+from tagspark.wording import counted
 
 File = Annotated[str, Parameter(name=["--output", "-o"], help="The file to write.")]
 MAX_TAGS = Parameter(help="Keep only so many of the most used tags.")
@@ -22,7 +23,7 @@ def report(
     """Write the explorer as one HTML file that works offline."""
     written = write_report(model, output, max_tags)
     part = f"the {written.tags:,} most used of " if written.tags < written.all_tags else ""
-    _say_written(output, f"{part}{written.all_tags:,} tags, {written.bytes / 1e6:.1f} MB")
+    _say_written(output, f"{part}{counted(written.all_tags, 'tag')}, {written.bytes / 1e6:.1f} MB")
 
 
 def export(

@@ -42,7 +42,7 @@ def group_by_resource(
     resources, parts = table.keep_measured(_measure)
     if crowded := sum(part.crowded for part in parts):
         less_size, name = min(each for part in parts for each in part.worst)
-        others = f" So do {crowded - 1:,} more resources." if crowded > 1 else ""
+        others = f" It is one of {crowded:,} such resources." if crowded > 1 else ""
         raise TagsparkError(
             f"The resource {name[:200]!r} has {-less_size:,} distinct tags, which is over the limit of {limit:,}."
             f"{others} Pairs grow with the square of that number. Raise the limit with --max-resource-tags, "

@@ -13,6 +13,7 @@ from tagspark.views.explorer.pages import Pages
 from tagspark.views.export.network import check_max_tags
 from tagspark.views.page import page
 from tagspark.views.saving import destination, save
+from tagspark.wording import counted
 
 MOST_BYTES = 10_000_000
 DEFAULT_MAX_TAGS = 10_000
@@ -39,7 +40,7 @@ def write_report(
     while True:
         pages = Pages(model, max_tags)
         kept = len(pages.catalogue.names)
-        with stage(f"Making the pages of {kept:,} tags", {}):
+        with stage(f"Making the pages of {counted(kept, 'tag')}", {}):
             content = page(_packed(_answers(pages))).html.encode()
         if len(content) < MOST_BYTES:
             return Written(save(place, [content]), kept, pages.catalogue.total)

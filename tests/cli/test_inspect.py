@@ -45,3 +45,9 @@ def test_inspect_reads_a_table(spark, capsys):
     spark.sql("select 1 as item, array('A', 'b') as tags").createOrReplaceTempView("posts_to_inspect")
     assert run(["inspect", "table:posts_to_inspect", "--json"]) == 0
     assert [row["tag"] for row in json.loads(capsys.readouterr().out)["first_rows"]] == ["a", "b"]
+
+
+def test_a_count_of_one_is_singular(tmp_path, capsys):
+    (tmp_path / "tags.csv").write_text("resource,tag\npage,jazz\n")
+    assert run(["inspect", str(tmp_path / "tags.csv")]) == 0
+    assert capsys.readouterr().out.splitlines()[-1] == "1 row read, 0 rejected."

@@ -14,6 +14,7 @@ from tagspark.views.export.network import Network
 from tagspark.views.export.tables import csv, json_rows
 from tagspark.views.export.xml import gexf, graphml
 from tagspark.views.saving import destination, save
+from tagspark.wording import counted
 
 Format = Literal["graphml", "gexf", "hif", "csv", "json"]
 FORMATS: tuple[Format, ...] = get_args(Format)
@@ -45,7 +46,7 @@ def _table(
         raise TagsparkError(f"--max-tags is for graphml, gexf and hif. Leave it out: {format} holds a whole table.")
     name = name or ("communities" if "cluster" in model.manifests else "rankings")
     rows = model.table(name)
-    return (csv if format == "csv" else json_rows)(rows), f"{len(rows):,} rows of {name}"
+    return (csv if format == "csv" else json_rows)(rows), f"{counted(len(rows), 'row')} of {name}"
 
 
 def _network(
@@ -58,11 +59,12 @@ def _network(
             f"{format} holds a graph, so its --table is {' or '.join(EDGE_TABLES)}. For {table}, use csv or json."
         )
     network = Network(model, max_tags)
-    tags = f"{len(network.nodes):,} tags"
+    tags = counted(len(network.nodes), "tag")
     if format == "hif":
-        return hif(network), f"{tags} and {len(network.topics):,} topics"
+        return hif(network), f"{tags} and {counted(len(network.topics), 'topic')}"
     edges = network.edges(table or "edges")
-    return (graphml if format == "graphml" else gexf)(network.nodes, edges), f"{tags} and {len(edges):,} edges"
+    write = graphml if format == "graphml" else gexf
+    return write(network.nodes, edges), f"{tags} and {counted(len(edges), 'edge')}"
 
 
 def _format_of(name: str) -> Format:
