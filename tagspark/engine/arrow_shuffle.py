@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from tagspark.engine.columns import rows_at
+
 PAYLOADS = "route long, payload binary"
 # The JVM copies a payload several times, which costs more than packing it here.
 COMPRESSED = pa.ipc.IpcWriteOptions(compression="lz4", use_threads=False)
@@ -18,18 +20,18 @@ def serialize(table: pa.Table, route: str | None) -> dict[str, Any] | None:
         return None
     routes = table[route].to_numpy() if route else np.zeros(len(table), np.uint16)
     table = table.drop_columns(route or []).combine_chunks()
-    if routes.min() != routes.max():
+    if (routes[1:] < routes[:-1]).any():
         # NumPy sorts 16-bit keys by radix.
         order = np.argsort(routes.astype(np.uint16) if routes.max() < 2**16 else routes, kind="stable")
-        routes, table = routes[order], table.take(order)
+        routes, table = routes[order], rows_at(table, order)
     bounds = [0, *(np.flatnonzero(routes[1:] != routes[:-1]) + 1), len(routes)]
-    payloads = []
+    sink, ends = pa.BufferOutputStream(), [0]
     for start, end in itertools.pairwise(bounds):
-        sink = pa.BufferOutputStream()
         with pa.ipc.new_stream(sink, table.schema, options=COMPRESSED) as writer:
             writer.write_table(table.slice(start, end - start))
-        payloads.append(sink.getvalue().to_pybytes())
-    return {"route": routes[bounds[:-1]], "payload": pa.array(payloads, pa.binary())}
+        ends.append(sink.tell())
+    buffers = [None, pa.array(ends, pa.int32()).buffers()[1], sink.getvalue()]
+    return {"route": routes[bounds[:-1]], "payload": pa.Array.from_buffers(pa.binary(), len(ends) - 1, buffers)}
 
 
 def deserialize(

@@ -11,6 +11,7 @@ Rows: TypeAlias = pa.Table | Mapping[str, Any] | None
 """A table, a dict of arrays, or None for no rows."""
 
 NAMES_A_PIECE = 500_000
+MOST_VALUES = 2**31 - 1
 
 
 def as_table(rows: Rows, columns: pa.Schema) -> pa.Table:
@@ -42,8 +43,33 @@ def flat_bytes(texts: pa.ChunkedArray) -> tuple[np.ndarray, np.ndarray]:
 
 def lists_of(owner: np.ndarray, values: pa.Array | np.ndarray, owners: int = 0) -> pa.Array:
     """One list for each owner, given values in the order of their owners."""
-    starts = np.append(0, np.cumsum(np.bincount(owner, minlength=owners)))
+    return lists_from(np.append(0, np.cumsum(np.bincount(owner, minlength=owners))), values)
+
+
+def lists_from(starts: np.ndarray, values: pa.Array | np.ndarray) -> pa.Array:
+    """The reverse of `flat`."""
     return pa.ListArray.from_arrays(starts.astype(np.int32), values)
+
+
+def heads(lists: pa.ChunkedArray, rows: np.ndarray, most: int = MOST_VALUES) -> pa.Array:
+    """The lists of numbers at `rows`, each cut to `most`. Neither a list nor a number may be null."""
+    from tagspark.kernels.runs import copied_runs
+
+    whole = lists.chunk(0) if lists.num_chunks == 1 else lists.combine_chunks()
+    starts, values = copied_runs(whole.offsets.to_numpy(), whole.values.to_numpy(), rows, most)
+    return pa.ListArray.from_arrays(pa.array(starts, pa.int32()), values, whole.type)
+
+
+def rows_at(table: pa.Table, rows: np.ndarray) -> pa.Table:
+    """`take`, which is slow for lists, since it first lists the place of each of their values."""
+    columns = [heads(each, rows) if _is_plain_list(each) else each.take(rows) for each in table.columns]
+    return pa.Table.from_arrays(columns, schema=table.schema)
+
+
+def _is_plain_list(column: pa.ChunkedArray) -> bool:
+    if not pa.types.is_list(column.type) or column.type.value_type not in (pa.int32(), pa.float32()):
+        return False
+    return len(column) > 0 and not any(part.null_count or part.values.null_count for part in column.chunks)
 
 
 def empty_lists(count: int, values: pa.DataType) -> pa.Array:

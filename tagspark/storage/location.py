@@ -23,6 +23,9 @@ if TYPE_CHECKING:
 SCHEME = re.compile(r"^([a-zA-Z][a-zA-Z0-9+.-]+):/")
 URI = re.compile(r"(?P<root>(?P<scheme>[^:]+):(?://(?P<authority>[^/]*))?)(?P<path>.*)", re.DOTALL)
 
+# Parquet writes each page and each page's header on its own.
+WRITE_BUFFER_BYTES = 2**20
+
 
 @dataclass(frozen=True)
 class Location:
@@ -123,7 +126,7 @@ class Location:
 
     def create(self) -> pa.NativeFile:
         """Open a new file for writing, in a folder that exists. A reader may find it half written."""
-        return retrying(lambda: self.filesystem.open_output_stream(self.path, compression=None), self)
+        return retrying(lambda: self.filesystem.open_output_stream(self.path, None, WRITE_BUFFER_BYTES), self)
 
     def write(self, content: bytes | pa.Buffer) -> None:
         """Write a file so that a reader finds all of it or none."""
