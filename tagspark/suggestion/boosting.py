@@ -7,6 +7,7 @@ The trees are then boosted from that start. Trees alone need far more cases to l
 from typing import Any
 
 import numpy as np
+import scipy.sparse as sp
 
 from tagspark.query.learned.groups import firsts
 from tagspark.query.learned.ranker import LEAVES, SPLITS, STEPS, UNIT
@@ -67,6 +68,9 @@ def _conditional_logit(levels: np.ndarray, question: np.ndarray, gains: np.ndarr
     # Single precision halves the time, and is ample once each question's first candidate is taken as its origin.
     logs = (levels - levels[starts][group]).astype(np.float32) * np.float32(scale)
 
+    by_question = sp.csr_array((np.ones(len(group), np.float32), np.arange(len(group)), np.append(starts, len(group))))
+    totals = right[starts, None].astype(np.float32)
+
     def shares_at(weights: np.ndarray) -> tuple[np.ndarray, float]:
         raw = (logs @ weights.astype(np.float32)).astype(np.float64)
         odds = np.exp(raw - np.maximum.reduceat(raw, starts)[group]) + 1e-12
@@ -78,9 +82,9 @@ def _conditional_logit(levels: np.ndarray, question: np.ndarray, gains: np.ndarr
     for _ in range(NEWTON_STEPS):
         chances = (shares * right).astype(np.float32)
         weighted = logs * chances[:, None]
-        means = np.add.reduceat(weighted, starts)
-        curvature = weighted.T @ logs - means.T @ (means / right[starts, None]) + WEIGHT_PENALTY * np.eye(len(weights))
-        step = np.linalg.solve(curvature, (gains - chances) @ logs - WEIGHT_PENALTY * weights)
+        means = by_question @ weighted
+        curvature = weighted.T @ logs - means.T @ (means / totals) + WEIGHT_PENALTY * np.eye(len(weights))
+        step = np.linalg.solve(curvature, (gains - chances).astype(np.float32) @ logs - WEIGHT_PENALTY * weights)
         # A whole step can overshoot while the weights are far from their best.
         for length in (1, 1 / 2, 1 / 4, 1 / 8, 1 / 32):
             tried, new_loss = shares_at(weights + length * step)

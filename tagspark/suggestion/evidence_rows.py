@@ -7,9 +7,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import scipy.sparse as sp
 
-from tagspark.engine.columns import codes, flat, flat_bytes, hashes, lists_of
+from tagspark.engine.columns import codes, flat, flat_bytes, hashes, heads, lists_from
 from tagspark.query.learned.evidence import POST_CONTEXT, TagCounts
-from tagspark.query.learned.groups import best_first, numbered, owners, ranks_in, spans, stable_order, starts_of, sums
+from tagspark.query.learned.groups import owners, spans, stable_order
 
 # A tag keeps its commonest neighbours, and also its most telling, for when a caller excludes the popular tags.
 COMMON_NEIGHBOURS, TELLING_NEIGHBOURS = 192, 192
@@ -54,78 +54,83 @@ def tag_rows(
     """`SUGGESTER_TAGS` for ascending `ids`, from the `resources` (key, tags) and the `edges` that hold any of them."""
     from tagspark.kernels.link_evidence import likeness, trigram_sets
 
-    row, columns = _neighbours(ids, edges, counts)
-    starts = np.append(0, np.cumsum(np.bincount(ids[row], minlength=counts.size)))
-    alike = likeness(0, starts, columns["neighbours"], *trigram_sets(*flat_bytes(names)))
+    starts, columns = _neighbours(ids, edges, counts)
+    lengths = np.zeros(counts.size + 1, np.int64)
+    lengths[ids + 1] = np.diff(starts)
+    alike = likeness(0, lengths.cumsum(), columns["neighbours"], *trigram_sets(*flat_bytes(names)))
     columns["likeness"] = alike.astype(np.float32)
-    lists = {name: lists_of(row, values, len(ids)) for name, values in columns.items()}
+    lists = {name: lists_from(starts, values) for name, values in columns.items()}
     lists |= _samples(ids, resources, counts)
     return pa.table({"tag": names.take(ids), "id": ids.astype(np.int32), **lists})
 
 
 def _neighbours(ids: np.ndarray, edges: pa.Table, counts: TagCounts) -> tuple[np.ndarray, dict[str, np.ndarray]]:
-    """The row of each neighbour that is kept, and its columns."""
+    """Where each row starts among the neighbours that are kept, and their columns."""
     from tagspark.kernels.csr import directed
+    from tagspark.kernels.runs import highest_in_runs
 
     src, dst, shared, weight, posts = (edges[name].to_numpy() for name in ("src", "dst", "count", "weight", "posts"))
     row_of = np.full(counts.size, -1, np.int32)
     row_of[ids] = np.arange(len(ids))
-    outgoing, incoming = (np.flatnonzero(row_of[end] >= 0) for end in (src, dst))
-    near, far = np.append(src[outgoing], dst[incoming]), np.append(dst[outgoing], src[incoming])
-    starts, neighbours, arcs = directed(len(ids), row_of[near], far)
-    row, edge = owners(np.diff(starts)), np.append(outgoing, incoming)[arcs]
+    near = row_of.take(np.append(src, dst))
+    wanted = np.flatnonzero(near >= 0)
+    starts, neighbours, arcs = directed(len(ids), near.take(wanted), np.append(dst, src).take(wanted))
+    edge, lengths = np.where(wanted < len(src), wanted, wanted - len(src)).take(arcs), np.diff(starts)
 
-    is_kept = (np.diff(starts) <= COMMON_NEIGHBOURS)[row]
-    crowded = np.flatnonzero(~is_kept)
-    common = weight[edge[crowded]]
-    telling = common / np.sqrt(counts.resources[neighbours[crowded]] + 4)
+    is_crowded = lengths > COMMON_NEIGHBOURS
+    is_kept = (~is_crowded).repeat(lengths)
+    crowded, crowded_starts = np.flatnonzero(~is_kept), np.append(0, lengths[is_crowded].cumsum())
+    others, common = neighbours.take(crowded), weight.take(edge.take(crowded))
+    telling = common / np.sqrt(counts.resources + 4).take(others)
     for scores, most in ((common, COMMON_NEIGHBOURS), (telling, TELLING_NEIGHBOURS)):
-        is_kept[crowded[best_first(row[crowded], scores, most)[0]]] = True
+        is_kept[crowded.take(highest_in_runs(crowded_starts, others, scores, most)[1])] = True
 
-    edge = edge[is_kept]
-    return row[is_kept], {
-        "neighbours": neighbours[is_kept],
-        "counts": shared[edge].astype(np.int32),
-        "weights": weight[edge].astype(np.float32),
-        "posts": posts[edge].astype(np.int32),
+    kept = np.flatnonzero(is_kept)
+    edge = edge.take(kept)
+    return kept.searchsorted(starts), {
+        "neighbours": neighbours.take(kept),
+        "counts": shared.astype(np.int32, copy=False).take(edge),
+        "weights": weight.astype(np.float32).take(edge),
+        "posts": posts.astype(np.int32, copy=False).take(edge),
     }
 
 
 def _samples(ids: np.ndarray, resources: pa.Table, counts: TagCounts) -> dict[str, pa.Array]:
     """Each tag draws on its own, so that several given tags find more resources between them."""
     from tagspark.kernels.hashing import mixed
+    from tagspark.kernels.runs import least_in_runs
 
     held, keys = incidence(resources["tags"], counts.size), resources["key"].to_numpy()
     sizes, norms = np.diff(held.indptr), held @ counts.rarity(np.arange(counts.size))
-    row_of = np.full(counts.size, -1)
-    row_of[ids] = np.arange(len(ids))
-    row, holder = row_of[held.indices], owners(sizes)
-    is_wanted = (row >= 0) & (sizes > 1)[holder]
-    row, holder = row[is_wanted], holder[is_wanted]
-    order = np.argsort(mixed(keys[holder] ^ ids[row]) >> np.uint64(1))
-    order = order[stable_order(row[order])]
-    row, holder = row[order], holder[order]
-    before = starts_of(sizes[holder])
-    is_kept = before - before[np.arange(len(row)) - ranks_in(row)] < SAMPLE_ENTRIES
-    row, holder = row[is_kept], holder[is_kept]
+    usable = np.flatnonzero(sizes > 1)
+    holders = held[usable].T.tocsr()[ids]
+    holder = usable.take(holders.indices)
+    draws = (mixed(keys.take(holder) ^ ids.repeat(np.diff(holders.indptr))) >> np.uint64(1)).view(np.int64)
+    # Each resource has two tags or more, so no sample has more resources than this.
+    starts, places = least_in_runs(holders.indptr.astype(np.int64), draws, (SAMPLE_ENTRIES + 1) // 2)
+    holder = holder.take(places)
+    before = np.append(0, sizes.take(holder).cumsum())
+    kept = np.flatnonzero(before[:-1] - before.take(starts[:-1]).repeat(np.diff(starts)) < SAMPLE_ENTRIES)
+    starts, holder = kept.searchsorted(starts), holder.take(kept)
     columns = {
-        "sample_keys": (keys[holder] & 0x7FFFFFFF).astype(np.int32),
-        "sample_norms": norms[holder].astype(np.float32),
-        "sample_sizes": sizes[holder].astype(np.int32),
+        "sample_keys": (keys & 0x7FFFFFFF).astype(np.int32),
+        "sample_norms": norms.astype(np.float32),
+        "sample_sizes": sizes.astype(np.int32),
     }
-    tags = held.indices[spans(held.indptr[holder], sizes[holder])].astype(np.int32)
-    lists = {name: lists_of(row, values, len(ids)) for name, values in columns.items()}
-    return lists | {"sample_tags": lists_of(row.repeat(sizes[holder]), tags, len(ids))}
+    lists = {name: lists_from(starts, values.take(holder)) for name, values in columns.items()}
+    return lists | {"sample_tags": _joined(starts, heads(resources["tags"], holder))}
 
 
 def resource_rows(resources: pa.Table) -> pa.Table:
     """`SUGGESTER_RESOURCES`, in the order of `resources`."""
+    from tagspark.kernels.runs import highest_in_runs, totals_by_id
+
     posts = pc.list_value_length(resources["posts"]).to_numpy()
-    starts, tags = flat(post_tags(resources))
-    keys, users = np.unique(owners(posts).repeat(np.diff(starts)) << 32 | tags, return_counts=True)
-    kept = best_first(keys >> 32, users, RESOURCE_TAGS)[0]
-    lists = {"tags": keys, "users": users}
-    lists = {name: lists_of(keys[kept] >> 32, each[kept].astype(np.int32), len(posts)) for name, each in lists.items()}
+    ones = np.ones((posts.sum(), 1))
+    starts, tags, users = totals_by_id(np.append(0, posts.cumsum()), *flat(post_tags(resources)), ones)
+    starts, kept = highest_in_runs(starts, tags, users[:, 0], RESOURCE_TAGS)
+    lists = {"tags": tags, "users": users[:, 0].astype(np.int32)}
+    lists = {name: lists_from(starts, values.take(kept)) for name, values in lists.items()}
     return pa.table({"resource": resources["resource"], "posts": posts.astype(np.int32), **lists})
 
 
@@ -135,10 +140,10 @@ def post_rows(resources: pa.Table) -> pa.Table:
     resource = owners(rows["posts"].to_numpy())
     columns = {
         "user": pc.struct_field(posts, "user"),
-        "key": resource_keys(resources)[resource],
+        "key": resource_keys(resources).take(resource),
         "time": post_times(posts),
         "tags": pc.struct_field(posts, "tags"),
-        "context": _heads(rows["tags"], POST_CONTEXT).take(resource),
+        "context": heads(rows["tags"], resource, POST_CONTEXT),
     }
     table = pa.table(columns)
     return table.filter(pc.is_valid(table["user"])) if table["user"].null_count else table
@@ -148,48 +153,47 @@ def user_rows(posts: pa.Table) -> pa.Table:
     """`SUGGESTER_USERS`, in the order of users, from all their `POSTS`. Ages are days before the user's last post."""
     user, names = codes(posts["user"])
     by_name = pc.sort_indices(names).to_numpy()
-    user, time = np.argsort(by_name)[user], posts["time"].to_numpy()
+    user, time = np.argsort(by_name).take(user), posts["time"].to_numpy()
     # By user, then the latest first, then by key. Three sorts of one integer take a fraction of the time of `lexsort`.
     order = np.argsort(posts["key"].to_numpy())
     if (latest := time.max(initial=NO_TIME)) > time.min(initial=latest):
-        order = order[stable_order(latest - time[order])]
-    order = order[stable_order(user[order])]
-    user, time = user[order], time[order]
-    ranks = ranks_in(user)
-    ages = (time[np.arange(len(user)) - ranks] - time) / DAY
+        order = order.take(stable_order(latest - time.take(order)))
+    order = order.take(stable_order(user.take(order)))
+    lengths, time = np.bincount(user), time.take(order)
+    starts = np.append(0, lengths.cumsum())
+    ages = (time.take(starts[:-1]).repeat(lengths) - time) / DAY
+    tags = pa.chunked_array([heads(posts["tags"], order)])
 
-    columns: dict[str, Any] = {"user": names.take(by_name), "posts": np.bincount(user).astype(np.int32)}
-    starts, tags = flat(posts["tags"])
-    sizes = np.diff(starts)[order]
-    columns |= _user_tags(user, ages, owners(sizes), tags.take(spans(starts[order], sizes)))
-    is_recent = ranks < USER_POSTS
-    user, order = user[is_recent], order[is_recent]
-    columns["post_ages"] = lists_of(user, ages[is_recent].astype(np.float32))
-    for name, lists, most in (("post", posts["tags"], POST_TAGS), ("context", posts["context"], POST_CONTEXT)):
-        starts, tags = flat(lists)
-        sizes = np.minimum(np.diff(starts), most).astype(np.int32)[order]
-        columns[f"{name}_sizes"] = of_users = lists_of(user, sizes)
-        offsets = np.append(0, np.cumsum(sizes))[of_users.offsets.to_numpy()].astype(np.int32)
-        columns[f"{name}_tags"] = pa.ListArray.from_arrays(offsets, tags.take(spans(starts[order], sizes)))
+    columns: dict[str, Any] = {"user": names.take(by_name), "posts": lengths.astype(np.int32)}
+    columns |= _user_tags(starts, ages, tags)
+    lengths = np.minimum(lengths, USER_POSTS)
+    recent, starts = spans(starts[:-1], lengths), np.append(0, lengths.cumsum())
+    columns["post_ages"] = lists_from(starts, ages.take(recent).astype(np.float32))
+    kept = {"post": heads(tags, recent, POST_TAGS), "context": heads(posts["context"], order.take(recent))}
+    for name, lists in kept.items():
+        columns[f"{name}_sizes"] = lists_from(starts, pc.list_value_length(lists))
+        columns[f"{name}_tags"] = _joined(starts, lists)
     return pa.table(columns)
 
 
-def _user_tags(user: np.ndarray, ages: np.ndarray, post: np.ndarray, tags: np.ndarray) -> dict[str, pa.Array]:
+def _user_tags(post_starts: np.ndarray, ages: np.ndarray, tags: pa.ChunkedArray) -> dict[str, pa.Array]:
     """`faded` counts a use as 1 / sqrt(age + 1). `latest` is its share of the posts that tie for the last."""
-    keys, places = numbered(user[post] * (int(tags.max(initial=0)) + 1) + tags)
-    row, tag = np.divmod(keys, int(tags.max(initial=0)) + 1)
-    faded = sums(places, (1 / np.sqrt(ages + 1))[post])
+    from tagspark.kernels.runs import highest_in_runs, totals_by_id
+
+    values = np.column_stack([np.ones(len(ages)), 1 / np.sqrt(ages + 1), ages == 0])
+    starts, ids, totals = totals_by_id(post_starts, *flat(tags), values)
+    starts, kept = highest_in_runs(starts, ids, totals[:, 1], USER_TAGS)
+    uses, faded, latest = totals.take(kept, axis=0).T
+    ties = np.diff(np.append(0, (ages == 0).cumsum()).take(post_starts))
     columns = {
-        "tags": tag.astype(np.int32),
-        "uses": np.bincount(places).astype(np.int32),
+        "tags": ids.take(kept),
+        "uses": uses.astype(np.int32),
         "faded": faded.astype(np.float32),
-        "latest": (sums(places, (ages == 0)[post]) / sums(user, ages == 0)[row]).astype(np.float32),
+        "latest": (latest / ties.repeat(np.diff(starts))).astype(np.float32),
     }
-    kept = best_first(row, faded, USER_TAGS)[0]
-    return {name: lists_of(row[kept], values[kept]) for name, values in columns.items()}
+    return {name: lists_from(starts, values) for name, values in columns.items()}
 
 
-def _heads(lists: pa.ChunkedArray, most: int) -> pa.Array:
-    starts, values = flat(lists)
-    lengths = np.minimum(np.diff(starts), most)
-    return lists_of(owners(lengths), values[spans(starts[:-1], lengths)], len(lengths))
+def _joined(starts: np.ndarray, lists: pa.Array) -> pa.Array:
+    """One list for each run of `lists`."""
+    return lists_from(lists.offsets.to_numpy().take(starts), lists.values)

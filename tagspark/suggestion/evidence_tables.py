@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tagspark.engine.columns import flat
+from tagspark.engine.columns import flat, rows_at
 from tagspark.query.learned.evidence import (
     EvidenceRows,
     Personal,
@@ -33,14 +33,17 @@ class EvidenceTables(NamedTuple):
 
     def questions(self, asked: pa.Table, is_personal: bool) -> Iterator[tuple[int, Questions]]:
         """`asked` (given, top, and if personal, user and resource) a few at a time, each with its first row's place."""
-        tags = _batch(self.tags.select([name for name in TagEvidence._fields if name in self.tags.column_names]))
+        # One chunk, since taking from several joins them every time.
+        tags = self.tags.select(
+            [name for name in TagEvidence._fields if name in self.tags.column_names]
+        ).combine_chunks()
         place = np.zeros(self.counts.size, np.int64)
         place[tags["id"].to_numpy()] = np.arange(len(tags))
         starts, given = flat(asked["given"])
         lengths, tops = np.diff(starts), np.minimum(asked["top"].to_numpy(), self.counts.size).astype(np.int64)
         if is_personal:
             assert self.users is not None and self.resources is not None
-            users, resources = _batch(self.users), _batch(self.resources)
+            users, resources = self.users.combine_chunks(), self.resources.combine_chunks()
             user = pc.index_in(asked["user"], users["user"]).combine_chunks()
             resource = pc.index_in(asked["resource"], resources["resource"]).combine_chunks()
 
@@ -50,12 +53,7 @@ class EvidenceTables(NamedTuple):
             personal = None
             if is_personal:
                 held = EvidenceRows(ResourceEvidence, resources.take(resource[first:end])).whole()
-                context = EvidenceRows(TagEvidence, tags.take(place[held.tags[held.context()]])).whole()
+                context = EvidenceRows(TagEvidence, rows_at(tags, place[held.tags[held.context()]])).whole()
                 personal = Personal(EvidenceRows(UserEvidence, users.take(user[first:end])).whole(), held, context)
-            rows = EvidenceRows(TagEvidence, tags.take(place[given[starts[first] : starts[end]]])).whole()
+            rows = EvidenceRows(TagEvidence, rows_at(tags, place[given[starts[first] : starts[end]]])).whole()
             yield first, Questions(lengths[first:end], rows, tops[first:end], personal)
-
-
-def _batch(rows: pa.Table) -> pa.RecordBatch:
-    """One chunk, since taking from several joins them every time."""
-    return pa.record_batch([column.combine_chunks() for column in rows.columns], rows.column_names)
