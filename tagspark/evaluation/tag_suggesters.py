@@ -11,7 +11,7 @@ from tagspark.query.learned.ranker import Ranker
 from tagspark.query.learned.suggester import Rankers
 from tagspark.settings.suggester_registry import suggester_named
 from tagspark.suggestion.learned_batch import EvidenceFrames, answer_baskets
-from tagspark.suggestion.learning import resource_table, tag_table, train_rankers, user_table
+from tagspark.suggestion.learning import resource_tables, tag_table, train_rankers, user_table
 from tagspark.suggestion.neighbour_index import neighbour_index
 from tagspark.suggestion.score_tables import ScoreSource, suggest_for
 
@@ -49,15 +49,15 @@ class TrainedSuggesters:
         counts, tags = graph.node_stats.select("id", "resources", "uses"), tag_table(graph).checkpoint().frame
         if not self._is_personal:
             return EvidenceFrames(counts, tags, None, None)
-        return EvidenceFrames(
-            counts, tags, *(table(graph).checkpoint().frame for table in (resource_table, user_table))
-        )
+        resources, users = (each.checkpoint().frame for each in (resource_tables(graph).main_tags, user_table(graph)))
+        return EvidenceFrames(counts, tags, resources, users)
 
     @cached_property
     def _rankers(self) -> Rankers:
         """As `fit` would choose, on a validation part of the training part."""
         kind = "personal" if self._is_personal else "tags"
-        trained = train_rankers(self._graph, [kind], True, self._seed).get(kind)
+        sample = resource_tables(self._graph).sample.checkpoint()
+        trained = train_rankers(self._graph, sample, [kind], True, self._seed).get(kind)
         if trained and trained.serves:
             return Rankers(**{kind: Ranker(trained.ranker)})
         cause = "learning did no better on a validation part" if trained else "there is too little data to learn from"

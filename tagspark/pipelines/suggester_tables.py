@@ -2,6 +2,7 @@
 
 import pyarrow as pa
 
+from tagspark.engine.block_table import Destination, write_tables
 from tagspark.graph.tag_graph import TagGraph
 from tagspark.model.schemas.suggestion import (
     SUGGESTER_COUNTS,
@@ -13,7 +14,7 @@ from tagspark.model.schemas.suggestion import (
 from tagspark.runner.stages import Run
 from tagspark.settings.fit import FitSettings
 from tagspark.sources.roles import Role
-from tagspark.suggestion.learning import count_table, resource_table, tag_table, train_rankers, user_table
+from tagspark.suggestion.learning import count_table, resource_tables, tag_table, train_rankers, user_table
 from tagspark.suggestion.training import LEAST_HELD_OUT
 from tagspark.suggestion.validation import HELD_OUT_SHARE
 
@@ -37,15 +38,18 @@ def publish_suggester(run: Run, graph: TagGraph, settings: FitSettings) -> None:
 def _index(run: Run, graph: TagGraph, is_personal: bool) -> None:
     """One table after another, which leaves the job's other threads to its other tables."""
     run.write(SUGGESTER_TAGS, tag_table(graph))
-    run.write(SUGGESTER_RESOURCES, resource_table(graph))
     if is_personal:
         run.write(SUGGESTER_USERS, user_table(graph))
     run.write(SUGGESTER_COUNTS, count_table(graph))
 
 
 def _train(run: Run, graph: TagGraph, has_users: bool, settings: FitSettings) -> None:
+    """The reading that draws the sample also indexes the resources."""
+    places = run.destination(SUGGESTER_RESOURCES), Destination.in_scratch(run.workspace)
+    main_tags, sample = write_tables(list(zip(resource_tables(graph), places, strict=True)))
+    run.record(SUGGESTER_RESOURCES, main_tags)
     kinds = ["tags", "personal"] if has_users else ["tags"]
-    trained = train_rankers(graph, kinds, settings.personal, settings.seed)
+    trained = train_rankers(graph, sample, kinds, settings.personal, settings.seed)
     run.notes.extend(TOO_LITTLE[kind] for kind in kinds if kind not in trained)
     run.figures["suggester"] = {
         kind: {

@@ -1,8 +1,9 @@
-"""The Spark side of the learned suggester: its tables, built in blocks, and its training, in a task for each ranker."""
+"""The Spark side of the learned suggester: its tables, built in blocks, and its training."""
 
 import json
+from collections.abc import Iterable
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -10,9 +11,12 @@ import pyarrow.compute as pc
 
 from tagspark.engine.block_table import BlockTable
 from tagspark.engine.blocks import Broadcast, Tables, gather, hashed, in_one_block
-from tagspark.engine.columns import flat, in_id_order
+from tagspark.engine.checkpoint import Checkpoint
+from tagspark.engine.columns import flat, heads, in_id_order, rows_at
 from tagspark.engine.partitioning import Ranges, range_partition
+from tagspark.engine.stream_blocks import as_blocks
 from tagspark.engine.streams import stream
+from tagspark.graph.posts import RESOURCES
 from tagspark.graph.tag_graph import TagGraph
 from tagspark.model.schemas.suggestion import SUGGESTER_COUNTS, SUGGESTER_RESOURCES, SUGGESTER_TAGS, SUGGESTER_USERS
 from tagspark.query.learned.evidence import TagCounts
@@ -22,8 +26,6 @@ from tagspark.suggestion.neighbour_index import for_both_ends
 from tagspark.suggestion.training import Trained, train_on_posts, train_on_tags
 from tagspark.suggestion.validation import MOST_ASSIGNMENTS
 
-# A look-up reads a row group of each file, so blocks of short rows are large.
-RESOURCES_A_BLOCK = 2_000_000
 EDGES = "src int, dst int, count int, weight double, posts int"
 
 
@@ -49,12 +51,22 @@ def tag_table(graph: TagGraph) -> BlockTable:
     return BlockTable(blocks, lambda at, tables: _tag_block(starts[at], starts[at + 1], tables), SUGGESTER_TAGS.columns)
 
 
-def resource_table(graph: TagGraph) -> BlockTable:
-    workspace, columns = graph.workspace, SUGGESTER_RESOURCES.columns
-    count = workspace.blocks_for(graph.counts.resources, RESOURCES_A_BLOCK)
-    rows = stream(workspace, graph.resources.select("resource", "posts")).map(resource_rows, columns)
-    blocks = gather(workspace, count, rows=hashed(rows, count, "resource"))
-    return BlockTable(blocks, lambda _, tables: tables["rows"].sort_by("resource"), columns)
+class ResourceTables(NamedTuple):
+    """`SUGGESTER_RESOURCES`, and the resources to train on. They share their blocks, so one reading can write both."""
+
+    main_tags: BlockTable
+    sample: BlockTable
+
+
+def resource_tables(graph: TagGraph) -> ResourceTables:
+    """A resource is in one row already, so nothing is shuffled. A look-up reads every file, so a task writes one."""
+    blocks = as_blocks(stream(graph.workspace, graph.resources).pipe(_as_one, RESOURCES))
+    # A little more than the cap is drawn, and training cuts it to size.
+    share = 1.1 * MOST_ASSIGNMENTS / max(1, graph.counts.assignments)
+    return ResourceTables(
+        BlockTable(blocks, lambda _, tables: _by_resource(resource_rows(tables["rows"])), SUGGESTER_RESOURCES.columns),
+        BlockTable(blocks, lambda _, tables: _drawn(share, tables["rows"]), RESOURCES),
+    )
 
 
 def user_table(graph: TagGraph) -> BlockTable:
@@ -65,40 +77,49 @@ def user_table(graph: TagGraph) -> BlockTable:
     return BlockTable(blocks, lambda _, tables: user_rows(tables["posts"]), SUGGESTER_USERS.columns)
 
 
-def train_rankers(graph: TagGraph, kinds: list[str], knows_users: bool, seed: int) -> dict[str, Trained]:
+def train_rankers(
+    graph: TagGraph, sample: Checkpoint, kinds: list[str], knows_users: bool, seed: int
+) -> dict[str, Trained]:
     """Train the `tags` ranker, the `personal` one or both. One with too little data is left out."""
-    # A little more than the cap is sent, and the task cuts it to size.
-    share = 1.1 * MOST_ASSIGNMENTS / max(1, graph.counts.assignments)
-    sample = graph.resources if share >= 1 else stream(graph.workspace, graph.resources).map(partial(_drawn, share))
     tags = Broadcast(graph.node_stats.select("id", "name"))
-    blocks = gather(graph.workspace, len(kinds), resources=Broadcast(sample), tags=tags)
+    # Loading scikit-learn takes a second or two in each task, so on a few cores one task trains both.
+    tasks = max(1, min(len(kinds), graph.workspace.parallelism // 2))
+    blocks = gather(graph.workspace, tasks, resources=Broadcast(sample), tags=tags)
 
-    def train(block: int, tables: Tables) -> dict[str, Any] | None:
+    def train(block: int, tables: Tables) -> dict[str, Any]:
         resources, names = tables["resources"], in_id_order(tables["tags"])["name"]
-        if kinds[block] == "tags":
-            trained = train_on_tags(resources, names, seed)
-        else:
-            trained = train_on_posts(resources, names, seed, knows_users)
-        return trained and {"kind": [kinds[block]], "trained": [json.dumps(trained)]}
+        trainers = {
+            "tags": partial(train_on_tags, resources, names, seed),
+            "personal": partial(train_on_posts, resources, names, seed, knows_users),
+        }
+        trained = {kind: each for kind in kinds[block::tasks] if (each := trainers[kind]())}
+        return {"kind": list(trained), "trained": list(map(json.dumps, trained.values()))}
 
     found = dict(map(tuple, blocks.map(train, "kind string, trained string").collect()))
     return {kind: Trained(*json.loads(found[kind])) for kind in kinds if kind in found}
 
 
+def _as_one(tables: Iterable[pa.Table]) -> list[pa.Table]:
+    parts = list(tables)
+    return [pa.concat_tables(parts)] if parts else []
+
+
+def _by_resource(rows: pa.Table) -> pa.Table:
+    rows = rows.combine_chunks()
+    return rows_at(rows, pc.sort_indices(rows["resource"]).to_numpy().view(np.int64))
+
+
 def _drawn(share: float, resources: pa.Table) -> pa.Table:
-    return resources.filter(resource_keys(resources) < int(share * 2**63))
+    return resources if share >= 1 else resources.take(np.flatnonzero(resource_keys(resources) < int(share * 2**63)))
 
 
-def _for_each_tag(ranges: Ranges, resources: pa.Table) -> dict[str, Any] | None:
+def _for_each_tag(ranges: Ranges, resources: pa.Table) -> dict[str, Any]:
     """Each resource of several tags, once for each block that has one. Its tags ascend, and so do their blocks."""
-    resources = resources.filter(pc.greater(pc.list_value_length(resources["tags"]), 1))
-    if not len(resources):
-        return None
     starts, tags = flat(resources["tags"])
     row, block = owners(np.diff(starts)), ranges.block_of(tags)
-    is_first = firsts(row * len(ranges.costs) + block)
-    row = row[is_first]
-    return {"key": resource_keys(resources)[row], "tags": resources["tags"].take(row), "block": block[is_first]}
+    is_sent = firsts(row * len(ranges.costs) + block) & (np.diff(starts) > 1).take(row)
+    row = row[is_sent]
+    return {"key": resource_keys(resources).take(row), "tags": heads(resources["tags"], row), "block": block[is_sent]}
 
 
 def _tag_block(first: int, end: int, tables: Tables) -> pa.Table:

@@ -12,7 +12,7 @@ from tests.learned_models import habits, suggester_tables, trained_on_habits
 TABLES = {
     "suggester_counts": learning.count_table,
     "suggester_tags": learning.tag_table,
-    "suggester_resources": learning.resource_table,
+    "suggester_resources": lambda graph: learning.resource_tables(graph).main_tags,
     "suggester_users": learning.user_table,
 }
 
@@ -29,4 +29,5 @@ def test_many_blocks_and_shuffled_rows_give_what_one_block_gives(spark, tmp_path
         whole, (key,) = expected[name]
         found = sorted((row.asDict() for row in table(graph).rows().collect()), key=lambda row: row[key])
         assert found == whole.sort_by(key).to_pylist(), name
-    assert learning.train_rankers(graph, ["tags", "personal"], True, 0) == trained_on_habits()
+    sample = learning.resource_tables(graph).sample.checkpoint()
+    assert learning.train_rankers(graph, sample, ["tags", "personal"], True, 0) == trained_on_habits()
