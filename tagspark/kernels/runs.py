@@ -31,7 +31,7 @@ def _copy(words: np.ndarray, firsts: np.ndarray, starts: np.ndarray, copies: np.
 
 
 def least_in_runs(starts: np.ndarray, keys: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray]:
-    """(starts, places) of each run's `most` least `keys`, ascending. Keys differ within a run, and `most` is above 0."""
+    """(starts, places) of each run's `most` least `keys`, ascending. A run's keys differ, and `most` is above 0."""
     new_starts = np.append(0, np.cumsum(np.minimum(np.diff(starts), most)))
     places = np.empty(new_starts[-1], np.int64)
     _select(starts, keys, new_starts, places, np.empty(most + 1, np.int64))
