@@ -10,7 +10,10 @@ from pyspark.sql import functions as F
 from tagspark.engine.blocks import Tables, in_one_block
 from tagspark.engine.columns import in_id_order
 from tagspark.engine.streams import Dataset
-from tagspark.engine.workspace import LEAST_SHARE, Workspace
+from tagspark.engine.workspace import LEAST_SHUFFLED_ROWS, Workspace
+
+# Work below this is not worth a second task.
+LEAST_SHARE = 20_000
 
 
 def balance_by_cost(units: DataFrame, workspace: Workspace) -> tuple[DataFrame, int]:
@@ -47,7 +50,7 @@ def range_partition(units: Dataset, size: int, total: int, workspace: Workspace)
     # Ranges fall a little short of their share, and without the margin one more would take the rest.
     padded = 1.05 * total
     count = workspace.parallelism * max(1, math.ceil(padded / workspace.block_edges / workspace.parallelism))
-    share = min(workspace.block_edges, max(math.ceil(padded / count), LEAST_SHARE))
+    share = min(workspace.block_edges, max(math.ceil(padded / count), LEAST_SHUFFLED_ROWS))
     if total <= share:
         return Ranges(np.array([0, size]), np.array([total]))
 

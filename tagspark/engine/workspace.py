@@ -32,8 +32,8 @@ __all__ = ["Workspace", "broadcast_if_small", "is_small", "unwrap_task_errors"]
 BROADCAST_ROWS = 3_000_000
 
 ROWS_A_BLOCK = 1_000_000
-# Work below this is not worth a second task.
-LEAST_SHARE = 20_000
+# One task groups fewer rows than this in less time than a shuffle takes to start.
+LEAST_SHUFFLED_ROWS = 100_000
 # A look-up reads a row group of each file, so a table of short rows has few files.
 ROWS_A_FILE = 4_000_000
 
@@ -96,7 +96,7 @@ class Workspace:
 
     def blocks_for(self, rows: int, rows_a_block: int = ROWS_A_BLOCK) -> int:
         """How many blocks to group rows in, so that all cores have as many."""
-        if rows <= min(LEAST_SHARE, self.block_edges):
+        if rows <= min(LEAST_SHUFFLED_ROWS, self.block_edges):
             return 1
         return self.parallelism * max(1, math.ceil(rows / rows_a_block / self.parallelism))
 

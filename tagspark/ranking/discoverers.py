@@ -14,7 +14,7 @@ from pyspark.sql import functions as F
 from tagspark.engine.block_table import BlockTable
 from tagspark.engine.blocks import Blocks, Tables
 from tagspark.engine.checkpoint import Checkpoint
-from tagspark.engine.columns import arrays, codes, lists_of
+from tagspark.engine.columns import arrays, lists_of
 from tagspark.engine.stream_blocks import as_blocks
 from tagspark.engine.streams import stream
 from tagspark.engine.workspace import Workspace
@@ -93,7 +93,8 @@ def why_nobody_follows(assignments: Checkpoint, posts: Blocks) -> str:
 def order_users(posts: pa.ChunkedArray, discoverers: int) -> dict[str, Any]:
     """`SEQUENCES` but for `origin`, from each resource's posts. Only users who follow or are followed have a row."""
     rows = _shared(_assignments(posts))
-    user, names = codes(rows["user"])
+    users = rows["user"].combine_chunks()
+    user, names = users.indices.to_numpy(), users.dictionary
     key, time = arrays(rows, "key", "time")
     name_order = pc.rank(names).to_numpy().astype(np.int64)[user]
     # `key` ascends already. Three sorts of one integer each take a fraction of the time of one by three keys.
@@ -150,13 +151,17 @@ def _sequences_of_block(discoverers: int, block: int, tables: Tables) -> dict[st
 
 
 def _assignments(posts: pa.ChunkedArray) -> pa.Table:
-    """(key, user, time), where `key` is the resource's place and the tag. Every post must have a list of times."""
+    """(key, user, time), where `key` is the resource's place and the tag. Every post must have a list of times.
+
+    Users are dictionary-encoded, since numbers are far quicker to copy and sort than text.
+    """
     lists = posts.filter(pc.greater(pc.list_value_length(posts), 1)).combine_chunks()
     each = lists.flatten()
     post = pc.list_parent_indices(each.field("tags")).to_numpy()
     resource = pc.list_parent_indices(lists).to_numpy()[post]
     key = resource << 32 | each.field("tags").flatten().to_numpy()
-    return pa.table({"key": key, "user": each.field("user").take(post), "time": each.field("times").flatten()})
+    user = each.field("user").dictionary_encode().take(post)
+    return pa.table({"key": key, "user": user, "time": each.field("times").flatten()})
 
 
 def _shared(assignments: pa.Table) -> pa.Table:

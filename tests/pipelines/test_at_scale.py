@@ -48,7 +48,7 @@ def usual(spark, tmp_path_factory):
 def test_the_tables_are_the_same(spark, usual, tmp_path, monkeypatch, is_reached):
     monkeypatch.setattr(Location, "is_reached_by_tasks", is_reached)
     monkeypatch.setattr(workspace, "ROWS_A_FILE", 25)
-    monkeypatch.setattr(workspace, "LEAST_SHARE", 0)
+    monkeypatch.setattr(workspace, "LEAST_SHUFFLED_ROWS", 0)
     monkeypatch.setattr(workspace, "BROADCAST_ROWS", 0)
     monkeypatch.setattr(dictionary, "ROWS_A_COPY", 1)
     monkeypatch.setattr(search, "ONE_TASK_ROWS", 0)
