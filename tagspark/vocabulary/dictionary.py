@@ -16,6 +16,7 @@ from tagspark.engine.block_table import BlockTable
 from tagspark.engine.blocks import Blocks, Broadcast, Partitioned, Tables, gather, hashed
 from tagspark.engine.checkpoint import Checkpoint
 from tagspark.engine.columns import codes, hashes
+from tagspark.engine.stream_blocks import as_blocks
 from tagspark.engine.streams import Stream, stream
 from tagspark.engine.workspace import ROWS_A_BLOCK, Workspace, broadcast_if_small, is_small
 from tagspark.errors import TagsparkError
@@ -177,9 +178,15 @@ def _common_tags(
 
 def _numbered(counts: Stream | Checkpoint, name: Naming, workspace: Workspace, **others: Checkpoint) -> Dictionary:
     table, size, mentions = number_spellings(counts, name, workspace, **others)
-    firsts = table if size == table.rows else Checkpoint(table.frame.where("first"), None, size)
-    names = firsts.select("id", "name")
+    names = table.select("id", "name") if size == table.rows else _distinct_names(table, workspace)
     return Dictionary(table.select("spelling", "id", "count", "name"), names, size, table.rows, mentions)
+
+
+def _distinct_names(numbered: Checkpoint, workspace: Workspace) -> Checkpoint:
+    """These get files of their own, since tasks cannot read a filtered DataFrame without a shuffle."""
+    blocks = as_blocks(stream(workspace, numbered.select("id", "name", "first")))
+    firsts = BlockTable(blocks, lambda _, tables: tables["rows"].filter(tables["rows"]["first"]), "id int, name string")
+    return firsts.checkpoint()
 
 
 def _encoded(tables: Tables, columns: Sequence[str]) -> Tables:
