@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tagspark.engine.blocks import Blocks, Tables, gather, hashed
-from tagspark.engine.columns import empty_lists, flat, names_at
+from tagspark.engine.columns import empty_lists, flat, lists_from, names_at
 from tagspark.engine.streams import Dataset, Stream
 from tagspark.engine.workspace import Workspace
 from tagspark.query.learned.groups import firsts, owners
@@ -44,7 +44,7 @@ def list_tags(bundles: pa.Table) -> pa.Table:
     ids, *edges = _unbundled(bundles)
     owner, fan, tag = sorted_distinct(*edges)
     starts = _run_starts(owner, fan)
-    tags = pa.ListArray.from_arrays(starts.astype(np.int32), tag)
+    tags = lists_from(starts, tag)
     return pa.table({"owner": ids[owner[starts[:-1]]], "fan": fan[starts[:-1]], "tags": tags})
 
 

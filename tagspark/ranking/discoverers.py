@@ -14,7 +14,7 @@ from pyspark.sql import functions as F
 from tagspark.engine.block_table import BlockTable
 from tagspark.engine.blocks import Blocks, Tables
 from tagspark.engine.checkpoint import Checkpoint
-from tagspark.engine.columns import arrays, lists_of
+from tagspark.engine.columns import arrays, lists_from, lists_of
 from tagspark.engine.stream_blocks import as_blocks
 from tagspark.engine.streams import stream
 from tagspark.engine.workspace import Workspace
@@ -138,7 +138,7 @@ def bundle_followers(sequences: pa.Table) -> dict[str, Any] | None:
     fans = user[np.arange(starts[-1]) + np.repeat(first - starts[:-1], counts)]
     return {
         "owner": user[owners],
-        "fans": pa.ListArray.from_arrays(starts.astype(np.int32), fans),
+        "fans": lists_from(starts, fans),
         "tags": lists_of(np.arange(len(owners)), tag[owners]),
     }
 

@@ -8,7 +8,7 @@ from pyspark.sql import DataFrame
 
 from tagspark.engine.block_table import BlockTable
 from tagspark.engine.blocks import Broadcast, Tables, gather
-from tagspark.engine.columns import arrays, flat_bytes, in_id_order
+from tagspark.engine.columns import arrays, flat_bytes, in_id_order, lists_from
 from tagspark.engine.partitioning import Ranges, range_partition
 from tagspark.engine.streams import stream
 from tagspark.graph.tag_graph import TagGraph
@@ -94,7 +94,7 @@ def index_block(first: int, end: int, tables: Tables, is_edge_list: bool) -> pa.
     lists = {"neighbours": neighbours, "counts": count.astype(np.int32), "strengths": strengths.astype(np.float32)}
     rows = tags.slice(first, end - first).select(["name", "id", "resources"]).rename_columns(["tag", "id", "resources"])
     for name, values in lists.items():
-        rows = rows.append_column(name, pa.ListArray.from_arrays(starts.astype(np.int32), values))
+        rows = rows.append_column(name, lists_from(starts, values))
     # --largest-component leaves some tags of the dictionary out of the graph.
     return rows if resources[first:end].all() else rows.filter(resources[first:end] > 0)
 

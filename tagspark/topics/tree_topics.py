@@ -11,7 +11,7 @@ from pyspark.sql import DataFrame
 from tagspark.engine.block_table import BlockTable
 from tagspark.engine.blocks import Broadcast, Tables, gather, hashed, in_one_block
 from tagspark.engine.checkpoint import Checkpoint
-from tagspark.engine.columns import arrays, flat, in_id_order, lists_of
+from tagspark.engine.columns import arrays, flat, in_id_order, lists_from, lists_of
 from tagspark.graph.tag_graph import TagGraph
 from tagspark.model.schemas.topics import TOPICS, TREE_COLUMNS
 from tagspark.topics.density import density, sum_inside
@@ -170,7 +170,7 @@ def _renumber(_: int, tables: Tables) -> dict[str, Any] | None:
         "community": ids[members["community"].to_numpy()],
         "id": members["id"],
         "origin": members["origin"],
-        "path": pa.ListArray.from_arrays(starts.astype(np.int32), ids[topics]),
+        "path": lists_from(starts, ids[topics]),
     }
 
 
